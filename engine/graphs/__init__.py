@@ -1,0 +1,1 @@
+"""Instances, their files, distances and neighbour lists."""
