@@ -1,0 +1,245 @@
+"""The weights between cities 0 to n - 1, and the edits that a moving problem makes to them."""
+
+cimport cython
+from libc.math cimport trunc
+
+from engine.core.maths cimport cos, sin
+from engine.core.memory cimport Arena, address
+from engine.graphs.metrics cimport (
+    ATT, CEIL_2D, EUC_2D, EUC_3D, EUCLIDEAN_2D, EUCLIDEAN_3D, GEO, HAVERSINE, MANHATTAN, MAXIMUM,
+    Metric, Point, distance,
+)
+
+import numpy as np
+
+# Up to here a table stays in the cache; past it a square root is quicker than a look-up.
+TABULATED_CITIES = 300
+KEY_BITS = 32  # an edge's key is its first city, shifted by this, and its second
+
+METRICS = {
+    "EUC_2D": EUC_2D, "EUC_3D": EUC_3D, "CEIL_2D": CEIL_2D, "ATT": ATT,
+    "MAN_2D": MANHATTAN, "MAN_3D": MANHATTAN, "MAX_2D": MAXIMUM, "MAX_3D": MAXIMUM,
+    "GEO": GEO, "haversine": HAVERSINE, "euclidean": EUCLIDEAN_2D,
+}
+
+
+cdef double radians(Metric metric, double angle) noexcept nogil:
+    if metric == HAVERSINE:
+        return angle * 0.017453292519943295
+    cdef double degrees = trunc(angle)  # GEO: degrees and minutes, and TSPLIB's short pi
+    return 3.141592 * (degrees + 5.0 * (angle - degrees) / 3.0) / 180.0
+
+
+cdef void lift_to_globe(Metric metric, Point* point) noexcept nogil:
+    cdef double latitude = radians(metric, point.x)
+    cdef double longitude = radians(metric, point.y)
+    point.x = cos(latitude) * cos(longitude)
+    point.y = cos(latitude) * sin(longitude)
+    point.z = sin(latitude)
+
+
+def _cities(values, count):
+    """The values as a flat array that compiled code can index with."""
+    cities = np.asarray(values, dtype=np.int64).reshape(-1)
+    if cities.size and not 0 <= cities.min() <= cities.max() < count:
+        raise ValueError(f"cities are numbered from 0 to {count - 1}")
+    return cities.astype(np.intc)
+
+
+def _keys(a, b):
+    return a.astype(np.int64) << KEY_BITS | b
+
+
+def _ends(keys):
+    return keys >> KEY_BITS, keys & ((1 << KEY_BITS) - 1)
+
+
+@cython.final
+cdef class Graph:
+    def __init__(self, instance):
+        self.instance_metric = instance.metric
+        self.symmetric = instance.symmetric
+        self.coordinates = instance.coordinates
+        self.matrix = instance.matrix
+        self.fixed_edges = np.array(instance.fixed_edges, dtype=np.intc).reshape(-1, 2)
+        self.override_keys = np.empty(0, dtype=np.int64)
+        self.override_values = np.empty(0)
+        self.whole_weights = instance.integral
+        self.place_cities()
+
+    def copy(self):
+        cdef Graph twin = Graph.__new__(Graph)
+        twin.instance_metric = self.instance_metric
+        twin.symmetric = self.symmetric
+        twin.coordinates = self.coordinates
+        twin.matrix = self.matrix
+        twin.fixed_edges = self.fixed_edges
+        twin.override_keys = self.override_keys
+        twin.override_values = self.override_values
+        twin.whole_weights = self.whole_weights
+        twin.place_cities()
+        return twin
+
+    def weights(self, a, b):
+        """The weight from each city of `a` to the matching one of `b`."""
+        tails, heads = np.broadcast_arrays(_cities(a, self.n), _cities(b, self.n))
+        tails, heads = np.ascontiguousarray(tails), np.ascontiguousarray(heads)
+        values = np.zeros(len(tails))
+        cdef const int* tail = <int*>address(tails)
+        cdef const int* head = <int*>address(heads)
+        cdef double* value = <double*>address(values)
+        cdef Py_ssize_t k
+        for k in range(len(values)):
+            if tail[k] != head[k]:
+                value[k] = self.weight(tail[k], head[k])
+        return values
+
+    def tour_length(self, tour):
+        cities = _cities(tour, self.n)
+        if len(cities) != self.n:
+            raise ValueError(f"a tour has {self.n} cities, not {len(cities)}")
+        return self.length(<int*>address(cities))
+
+    def keeps_fixed_edges(self, tour):
+        cities = _cities(tour, self.n)
+        following = np.full(self.n, -1)
+        following[cities] = np.roll(cities, -1)
+        a, b = self.fixed_edges.T
+        return bool(((following[a] == b) | (self.symmetric & (following[b] == a))).all())
+
+    def set_weights(self, a, b, weights):
+        """Overrides edges, in both directions if the graph is symmetric. The last word counts."""
+        a, b = _cities(a, self.n), _cities(b, self.n)
+        values = np.asarray(weights, dtype=np.double).reshape(-1)
+        if not len(a) == len(b) == len(values) or (a == b).any() or not np.isfinite(values).all():
+            raise ValueError("each edge needs two different cities and a finite weight")
+        keys = _keys(a, b)
+        if self.symmetric:
+            keys = np.column_stack([keys, _keys(b, a)]).reshape(-1)
+            values = np.repeat(values, 2)
+        keys = np.concatenate([self.override_keys, keys])[::-1]
+        self.override_keys, latest = np.unique(keys, return_index=True)
+        self.override_values = np.concatenate([self.override_values, values])[::-1][latest]
+        self.apply_overrides()
+
+    def clear_weights(self):
+        """Takes back every override."""
+        if self.table is not self.matrix:
+            edges = _ends(self.override_keys)
+            self.table[edges] = self.matrix[edges]
+        self.override_keys = self.override_keys[:0]
+        self.override_values = self.override_values[:0]
+        self.apply_overrides()
+
+    def edit_cities(self, keep, added=None):
+        """Keeps the cities `keep`, renumbered in that order, and appends coordinates.
+
+        Overrides and fixed edges between kept cities survive. A tour that is fixed whole is
+        opened at its last edge to let new cities in.
+        """
+        keep = _cities(keep, self.n)
+        adding = 0 if added is None else len(added)
+        if adding and self.coordinates is None:
+            raise ValueError("cities cannot be added to a matrix: they have no coordinates")
+        if len(keep) + adding == 0:
+            raise ValueError("at least one city must remain")
+        if self.coordinates is None:
+            self.matrix = self.matrix[np.ix_(keep, keep)]
+        else:
+            rows = [self.coordinates[keep], added] if adding else [self.coordinates[keep]]
+            self.coordinates = np.concatenate(rows, dtype=np.double)
+        renumbered = np.full(self.n, -1, dtype=np.intc)
+        renumbered[keep] = np.arange(len(keep))
+
+        fixed = renumbered[self.fixed_edges]
+        fixed = fixed[(fixed >= 0).all(axis=1)]
+        self.fixed_edges = fixed[: self.n - 1] if adding else fixed
+
+        a, b = _ends(self.override_keys)
+        a, b = renumbered[a], renumbered[b]
+        kept = (a >= 0) & (b >= 0)
+        self.override_keys, order = np.unique(_keys(a[kept], b[kept]), return_index=True)
+        self.override_values = self.override_values[kept][order]
+        self.place_cities()
+
+    cdef double length(self, const int* tour) noexcept nogil:
+        if self.n == 1:
+            return 0
+        cdef double total = self.weight(tour[self.n - 1], tour[0])
+        cdef int k
+        for k in range(1, self.n):
+            total += self.weight(tour[k - 1], tour[k])
+        return total
+
+    cdef place_cities(self):
+        self.city_buffers = Arena()
+        if self.coordinates is None:
+            self.edges.n = self.n = len(self.matrix)
+            self.weight_range = (self.matrix.min(), self.matrix.max())
+        else:
+            self.edges.n = self.n = len(self.coordinates)
+            self.place_points()
+        self.table = self.matrix
+
+        self.fixed = self.city_buffers.copy_ints(np.full(2 * self.n, -1))
+        self.fixed_count = len(self.fixed_edges)
+        cdef int a, b
+        for a, b in self.fixed_edges.tolist():
+            if self.symmetric:
+                self.fixed[2 * a + (self.fixed[2 * a] >= 0)] = b
+                self.fixed[2 * b + (self.fixed[2 * b] >= 0)] = a
+            else:
+                self.fixed[2 * a + 1] = b
+                self.fixed[2 * b] = a
+        self.apply_overrides()
+
+    cdef place_points(self):
+        axes = self.coordinates.shape[1]
+        padded = np.zeros((self.n, 3))
+        padded[:, :axes] = self.coordinates
+        cdef Point* points = <Point*>self.city_buffers.copy_doubles(padded)
+        cdef Metric metric = METRICS[self.instance_metric]
+        if metric == EUCLIDEAN_2D and axes == 3:
+            metric = EUCLIDEAN_3D
+        self.edges.points = points
+        self.edges.metric = metric
+
+        cdef int a, b
+        if metric == GEO or metric == HAVERSINE:
+            for a in range(self.n):
+                lift_to_globe(metric, &points[a])
+            self.weight_range = (0.0, 20040.0)
+        else:
+            self.weight_range = (0.0, np.ptp(padded, axis=0).sum() + self.whole_weights)
+
+        self.matrix = np.zeros((self.n, self.n)) if self.n <= TABULATED_CITIES else None
+        if self.matrix is None:
+            return
+        cdef double* table = <double*>address(self.matrix)
+        for a in range(self.n):
+            for b in range(a):
+                table[a * self.n + b] = distance(metric, &points[a], &points[b])
+                table[b * self.n + a] = table[a * self.n + b]
+
+    cdef apply_overrides(self):
+        values = self.override_values
+        a, b = _ends(self.override_keys)
+        self.override_buffers = Arena()
+        self.edges.first = NULL
+        if len(values) and self.matrix is None:
+            starts = np.searchsorted(a, np.arange(self.n + 1))
+            self.edges.first = self.override_buffers.copy_ints(starts)
+            self.edges.other = self.override_buffers.copy_ints(b)
+            self.edges.override = self.override_buffers.copy_doubles(values)
+        elif len(values):
+            if self.table is self.matrix:
+                self.table = self.matrix.copy()
+            self.table[a, b] = values
+        self.edges.table = NULL if self.table is None else <double*>address(self.table)
+
+        low, high = self.weight_range
+        low, high = values.min(initial=low), values.max(initial=high)
+        self.integral = self.whole_weights and np.array_equal(values, np.floor(values))
+        self.fixed_bonus = (5 * (high - low) or 1.0) if self.fixed_count else 0.0
+        self.epsilon = 4e-15 * (max(high, -low) + self.fixed_bonus)
+        self.version += 1

@@ -1,0 +1,1 @@
+"""The travelling salesman problem: its books, its changes and its algorithms."""
