@@ -18,8 +18,8 @@ BASELINE = CHECKED or os.environ.get("APICALIS_SIMD") == "baseline"
 JOBS = min(os.cpu_count() or 1, 8)
 
 # Without contraction every instruction set rounds alike, so a seed gives the same bits on each.
-# The next two let loops with comparisons and square roots vectorise, and change no result.
-FLAGS = ["-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-g0"]
+# The next three let loops with comparisons, roots and int indices vectorise, and change no result.
+FLAGS = ["-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno", "-fno-wrapv", "-g0"]
 MACROS: list[tuple[str, str | None]] = [("CYTHON_CLINE_IN_TRACEBACK", "0")]
 if CHECKED:
     FLAGS += ["-O1", "-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]

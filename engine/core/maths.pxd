@@ -131,7 +131,7 @@ cdef inline double exp(double x) noexcept nogil:
 
 cdef inline double log_positive(double x) noexcept nogil:
     """The logarithm of a positive, finite, normal number, such as a random draw."""
-    # x = 2^k (1 + f) with 1 + f in [sqrt(1/2), sqrt(2)); the constant is 1.0's bits less sqrt(1/2)'s.
+    # x = 2^k (1 + f), 1 + f in [sqrt(1/2), sqrt(2)). The constant is 1.0's bits less sqrt(1/2)'s.
     cdef uint64_t exponent = (bits_of(x) + 0x00095F619980C433ULL) >> 52
     cdef double k = from_bits(exponent | 0x4330000000000000ULL) - 4503599627371519.0
     cdef double f = from_bits(bits_of(x) - ((exponent - 1023) << 52)) - 1.0

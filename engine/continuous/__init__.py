@@ -1,0 +1,1 @@
+"""The continuous problem and its algorithms."""

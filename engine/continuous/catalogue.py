@@ -1,0 +1,6 @@
+"""Every continuous algorithm. Each family declares its own beside its code."""
+
+from engine.continuous.swarms.catalogue import SWARMS
+from engine.declaration import AlgorithmSpec
+
+CONTINUOUS_ALGORITHMS: tuple[AlgorithmSpec, ...] = (*SWARMS,)

@@ -1,0 +1,3 @@
+from engine.continuous.swarms.swarm import Swarm
+
+class SequentialSwarm(Swarm): ...

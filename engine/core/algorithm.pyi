@@ -1,0 +1,8 @@
+from typing import Any
+
+from engine.core.problem import Problem
+
+class Algorithm:
+    def alternatives(self) -> list[Any]: ...
+
+def drive(algorithm: Algorithm, problem: Problem) -> None: ...

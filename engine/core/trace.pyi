@@ -1,0 +1,4 @@
+from typing import Any
+
+class Trace:
+    def columns(self) -> dict[str, list[Any]]: ...

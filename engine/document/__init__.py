@@ -1,0 +1,1 @@
+"""Checking job documents."""

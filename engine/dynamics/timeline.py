@@ -1,0 +1,68 @@
+"""A schedule as a sequence of moments, each of which changes the problem."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from engine.core.aliases import Json
+from engine.core.problem import Problem
+from engine.core.rng import Purpose, Stream
+from engine.document.fields import Parameter
+
+
+@dataclass(frozen=True)
+class Moment:
+    at: float  # in the schedule's unit
+    apply: Callable[[], object]
+    opens_epoch: bool = True  # False for the small moves of a gradual change
+
+
+@dataclass(frozen=True)
+class ChangeType:
+    """One `change.type` of a periodic schedule."""
+
+    summary: str
+    # (objective, problem, schedule, stream) gives the moments in order. It runs during set-up,
+    # and the iterator is advanced one moment ahead of the run, so read the problem in `apply`.
+    moments: Callable[[Any, Any, Json, Stream], Iterator[Moment]]
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    # (objective, schedule) may fill in schedule["change"], or raise DocumentError.
+    complete: Callable[[Any, Json], None] | None = None
+
+
+def between_epochs(schedule: Json, apply: Callable[[], object]) -> Iterator[Moment]:
+    """The moments of a change that happens at once, at the start of each epoch but the first."""
+    return (Moment(epoch * schedule["every"], apply) for epoch in range(1, schedule["epochs"]))
+
+
+class Timeline:
+    def __init__(self, schedule: Json | None, objective: Any, problem: Problem) -> None:
+        self._problem = problem
+        self._unit: str = schedule["unit"] if schedule else "evaluations"
+        self._moments = self._moments_of(schedule, objective)
+        self._advance()
+
+    def _moments_of(self, schedule: Json | None, objective: Any) -> Iterator[Moment]:
+        if schedule is None:
+            return iter(())
+        if "events" in schedule:
+            return map(self._listed, sorted(schedule["events"], key=lambda event: event["at"]))
+        change_type: ChangeType = objective.change_types[schedule["change"]["type"]]
+        stream = Stream(schedule["seed"], Purpose.SCHEDULE)
+        return change_type.moments(objective, self._problem, schedule, stream)
+
+    def _listed(self, event: Json) -> Moment:
+        change = {key: value for key, value in event.items() if key != "at"}
+        return Moment(event["at"], partial(self._problem.apply_event, change))
+
+    def _advance(self) -> None:
+        self._next = next(self._moments, None)
+        self._problem.expect_change(self._unit, self._next.at if self._next else None)
+
+    def due(self) -> Iterator[Moment]:
+        """Takes the moments that the run has reached."""
+        now = getattr(self._problem, self._unit)
+        while self._next and self._next.at <= now:
+            yield self._next
+            self._advance()

@@ -1,0 +1,1 @@
+"""Continuous objectives as landscapes: the benchmarks and expressions."""

@@ -1,0 +1,1 @@
+DEFINITIONS: dict[str, object]

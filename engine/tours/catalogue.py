@@ -1,0 +1,5 @@
+"""Every tour algorithm."""
+
+from engine.declaration import AlgorithmSpec
+
+TOUR_ALGORITHMS: tuple[AlgorithmSpec, ...] = ()
