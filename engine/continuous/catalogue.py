@@ -1,6 +1,7 @@
 """Every continuous algorithm. Each family declares its own beside its code."""
 
+from engine.continuous.modern.catalogue import AUTO, MODERN
 from engine.continuous.swarms.catalogue import SWARMS
 from engine.declaration import AlgorithmSpec
 
-CONTINUOUS_ALGORITHMS: tuple[AlgorithmSpec, ...] = (*SWARMS,)
+CONTINUOUS_ALGORITHMS: tuple[AlgorithmSpec, ...] = (AUTO, *MODERN, *SWARMS)

@@ -1,0 +1,1 @@
+"""CMA-ES, L-SHADE, local searches, and the `auto` that combines them."""

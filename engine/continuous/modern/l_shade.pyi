@@ -1,0 +1,8 @@
+from engine.continuous.algorithm import ContinuousAlgorithm
+from engine.continuous.modern.evaluator import Search
+from engine.continuous.problem import ContinuousProblem
+
+class ShadeSearch(Search): ...
+
+class LShade(ContinuousAlgorithm):
+    def __init__(self, problem: ContinuousProblem, **parameters: float) -> None: ...
