@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from engine.continuous.objective import ContinuousObjective
 
 _MOST_ALTERNATIVES = 200
+_UNRECOVERED_SHARE = 0.05  # of what a change cost
 
 
 def finite(number: float) -> float | None:
@@ -48,6 +49,8 @@ class Environment(ContinuousProblem):
         self._sign = -1 if objective.maximise else 1
         self._initial = initial
         self._has_changed = False
+        self._settled_loss = math.nan  # at the end of the last epoch
+        self._setback = 0.0  # the furthest that this epoch's moves have put the answer from that
         self._place_landscape()
 
     def apply_event(self, event: Json) -> None:
@@ -58,6 +61,22 @@ class Environment(ContinuousProblem):
         self._has_changed = True
         self._place_landscape()
         self.forget_scores()
+        self._await_recovery()
+
+    def _baseline(self) -> float:
+        """A value that moves with the optimum's, even where that is unknown."""
+        return self.offset + (self.landscape.optimum.value if self.landscape.optimum else 0.0)
+
+    def _loss(self) -> float:
+        return self._sign * (self.best_true_value - self._baseline())
+
+    def _await_recovery(self) -> None:
+        if math.isfinite(setback := abs(self._loss() - self._settled_loss)):
+            self._setback = max(self._setback, setback)
+        goal = self._sign * self._baseline() + self._settled_loss
+        goal += _UNRECOVERED_SHARE * self._setback + 1e-12 * abs(goal)  # an offset rounds values
+        score = self._sign * self.best_true_value if self.best_violation == 0 else math.nan
+        self.tracking.begin_still_period(self.evaluations, score, goal)
 
     def _place_landscape(self) -> None:
         self.set_shift(self.shift)
@@ -94,6 +113,7 @@ class Environment(ContinuousProblem):
         return standing
 
     def close_epoch(self) -> Json:
+        self._settled_loss, self._setback = self._loss(), 0.0
         return {
             "epoch": self.epoch,
             **self._standing(),

@@ -191,6 +191,7 @@ cdef class ContinuousProblem(Problem):
         cdef double error = fabs(self.best_true_value - self.optimum_value)
         self.tracking.improve(evaluation, error)
         if self.best_violation == 0.0:
+            self.tracking.attain(evaluation, self.sign * self.best_true_value)
             self.record(evaluation, self.best_true_value, error)
         else:
             self.record(evaluation, NAN, NAN)

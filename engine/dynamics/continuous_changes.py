@@ -1,5 +1,87 @@
 """The periodic changes of a continuous problem."""
 
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+from engine.continuous.space import LARGEST_COORDINATE
+from engine.core.aliases import Json
+from engine.document.errors import DocumentError
+from engine.document.fields import Parameter, flag, real, whole
+from engine.dynamics import drifts, leaps
 from engine.dynamics.timeline import ChangeType
 
-CONTINUOUS_CHANGES: dict[str, ChangeType] = {}
+if TYPE_CHECKING:
+    from engine.continuous.objective import ContinuousObjective
+
+
+def _length(default: float | None, summary: str) -> Parameter:
+    return real(default, summary, minimum=0, maximum=LARGEST_COORDINATE)
+
+
+def _mean_width(objective: "ContinuousObjective") -> float:
+    widths = objective.space.bounds[1] - objective.space.bounds[0]
+    return math.fsum(widths) / max(int((widths > 0).sum()), 1)
+
+
+def _drift(summary: str, path: drifts.Path, **more: Parameter) -> ChangeType:
+    severity = _length(None, "A coordinate's typical move. Default: 1% of the bounds' mean width.")
+    parameters = {"severity": severity, **more}
+    return ChangeType(summary, partial(drifts.drift, path), parameters, _complete_drift)
+
+
+def _complete_drift(objective: "ContinuousObjective", schedule: Json) -> None:
+    if schedule["change"]["severity"] is None:
+        schedule["change"]["severity"] = _mean_width(objective) / 100
+
+
+def _leap(summary: str, easing: leaps.Easing | None) -> ChangeType:
+    parameters = {
+        "amplitude": _length(
+            None, "Each coordinate is drawn within ± this. Default: 10% of the bounds' mean width."
+        ),
+        "transition": real(
+            None,
+            "How long the move lasts, in the schedule's unit. Default: a fifth of `every`."
+            if easing
+            else "No effect: a step takes no time.",
+            minimum=0,
+        ),
+        "cumulative": flag(
+            easing is None, "Move by the drawn vector, not to that distance from the first place."
+        ),
+    }
+    return ChangeType(
+        summary, partial(leaps.leap, easing), parameters, partial(_complete_leap, bool(easing))
+    )
+
+
+def _complete_leap(gradual: bool, objective: "ContinuousObjective", schedule: Json) -> None:
+    change, every, unit = schedule["change"], schedule["every"], schedule["unit"]
+    if change["amplitude"] is None:
+        change["amplitude"] = _mean_width(objective) / 10
+    if not gradual:
+        return
+    transition = change["transition"]
+    if transition is None:
+        transition = every / 5 if unit == "seconds" else every // 5
+    path = "schedule.change.transition"
+    if transition > every:
+        raise DocumentError.at(path, f"Must be at most `every` ({every}), not {transition:g}.")
+    if unit != "seconds" and transition != int(transition):
+        raise DocumentError.at(path, f"Must be a whole number of {unit}, not {transition:g}.")
+    change["transition"] = transition if unit == "seconds" else int(transition)
+
+
+CONTINUOUS_CHANGES: dict[str, ChangeType] = {
+    "linear": _drift("Every coordinate moves by the severity, always the same way.", drifts.linear),
+    "circular": _drift(
+        "The optimum goes round a circle in a random plane.",
+        drifts.circular,
+        period=whole(25, "The number of changes in one turn.", minimum=2),
+    ),
+    "gaussian": _drift("Every coordinate moves by a normal draw.", drifts.gaussian),
+    "step": _leap("The optimum leaps at once.", None),
+    "ramp": _leap("The optimum glides to a new place at an even speed.", leaps.ramp),
+    "quadratic": _leap("The optimum glides to a new place, slowing down.", leaps.quadratic),
+}

@@ -10,6 +10,8 @@ from engine.core.problem import Problem
 from engine.core.rng import Purpose, Stream
 from engine.document.fields import Parameter
 
+_LONGEST_CATCH_UP = 0.02  # seconds
+
 
 @dataclass(frozen=True)
 class Moment:
@@ -66,3 +68,6 @@ class Timeline:
         while self._next and self._next.at <= now:
             yield self._next
             self._advance()
+            # Changes timed faster than they can be made must not keep the run from its limits.
+            if self._unit == "seconds" and self._problem.seconds - now > _LONGEST_CATCH_UP:
+                return
