@@ -1,0 +1,312 @@
+"""From an experiment document to job documents.
+
+Each objective is loaded once and each pair with an algorithm is checked once, however many runs
+there are: runs differ in their seeds alone.
+"""
+
+import itertools
+import math
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from api.experiments.labels import name_objective, tell_apart, with_settings
+from api.experiments.layout import Entrant, Layout, Place, Subject
+from api.experiments.schema import (
+    MOST_ENTRIES,
+    MOST_RUNS,
+    AlgorithmEntrySchema,
+    ExperimentSchema,
+    ObjectiveEntrySchema,
+)
+from engine.core.aliases import Json
+from engine.core.rng import Purpose, Stream
+from engine.document.errors import DocumentError, Faults, quoted, suggestion
+from engine.document.fields import load
+from engine.library import FolderLibrary, Library
+from engine.limits import DEFAULT_LIMITS, Limits
+from engine.objective import Objective
+from engine.plan import Plan, plan_for
+from engine.registry import load_objective
+
+RANDOM = "random"
+# These two keep the check of any experiment within seconds.
+MOST_COORDINATES = 3_000_000  # or cities, over all objectives
+MOST_EVENTS = 200_000  # listed events, counted for each objective and algorithm
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One algorithm on one objective."""
+
+    plan: Plan  # with stand-ins for the seeds
+    drawn: tuple[str, ...]  # the objective's fields that each run draws afresh
+    draws_schedule: bool
+
+    def request(self, seed: int) -> Json:
+        request: Json = {**self.plan.request, "seed": seed}
+        request["objective"] = request["objective"] | dict.fromkeys(self.drawn, seed)
+        if self.draws_schedule:
+            schedule_seed = Stream(seed, Purpose.SCHEDULE).seed()
+            request["schedule"] = request["schedule"] | {"seed": schedule_seed}
+        return request
+
+
+@dataclass(frozen=True)
+class Design:
+    request: Json  # posting it repeats the experiment
+    name: str
+    layout: Layout
+    cells: list[list[Cell]]  # by objective, then by algorithm
+
+    def cell(self, place: Place) -> Cell:
+        return self.cells[place.objective][place.algorithm]
+
+    def job(self, place: Place) -> Json:
+        """The job document of one run, with every default filled in."""
+        return self.cell(place).request(self.layout.run_seed(place))
+
+
+@dataclass(frozen=True)
+class _Variant:
+    """One point of an algorithm entry's sweep."""
+
+    path: str
+    entry: Json
+    parameters: Json
+    name: str
+
+
+def prepare_experiment(
+    document: Any, *, library: Library | None = None, limits: Limits = DEFAULT_LIMITS
+) -> Design:
+    """Raises DocumentError if any run could not start."""
+    request = _without_nulls(load(ExperimentSchema, document))
+    request.setdefault("seed", secrets.randbits(32))
+    faults = Faults()
+    variants = _read_algorithms(request["algorithms"], faults)
+    entries = _read_objectives(request["objectives"], faults)
+    faults.raise_any()
+    _check_size(request, entries, len(variants))
+
+    cells, coordinates = [], 0
+    for index, entry in enumerate(entries):
+        with faults:
+            row = _Row(request, index, entry, library or FolderLibrary(), limits)
+            if (coordinates := coordinates + row.objective.dimension) > MOST_COORDINATES:
+                fault = f"Together they may have {MOST_COORDINATES:,} coordinates or cities."
+                raise DocumentError.at("objectives", fault)
+            cells.append(row.cells(variants))
+        if coordinates > MOST_COORDINATES:
+            break
+    faults.raise_any()
+
+    layout = Layout(
+        objectives=_subjects(entries, cells),
+        algorithms=_entrants(variants),
+        **{key: request[key] for key in ("runs", "seed", "measure", "success_gap")},
+    )
+    return Design(request, request.get("name") or _title(layout), layout, cells)
+
+
+def _without_nulls(loaded: Json) -> Json:
+    return {key: value for key, value in loaded.items() if value is not None}
+
+
+def _read_algorithms(given: list[Any], faults: Faults) -> list[_Variant]:
+    variants: list[_Variant] = []
+    for index, item in enumerate(given):
+        path = f"algorithms.{index}"
+        with faults:
+            written = {"algorithm": item} if isinstance(item, str) else item
+            entry = _without_nulls(load(AlgorithmEntrySchema, written, path))
+            variants += _sweep(entry, path, room=MOST_ENTRIES - len(variants))
+    with faults:
+        _refuse_equal_labels([(each.path, each.name) for each in variants if "label" in each.entry])
+    return variants
+
+
+def _sweep(entry: Json, path: str, room: int) -> Iterator[_Variant]:
+    parameters = entry.get("parameters", {})
+    swept = {name: values for name, values in parameters.items() if isinstance(values, list)}
+    for name, values in swept.items():
+        if not values:
+            raise DocumentError.at(f"{path}.parameters.{name}", "A sweep needs a value or more.")
+    if math.prod(map(len, swept.values())) > room:
+        fault = f"With sweeps, an experiment may have at most {MOST_ENTRIES:,} algorithms."
+        raise DocumentError.at(f"{path}.parameters", fault)
+    label = entry.get("label") or entry["algorithm"]
+    for combination in itertools.product(*swept.values()):
+        point = dict(zip(swept, combination, strict=True))
+        yield _Variant(path, entry, parameters | point, with_settings(label, point))
+
+
+def _read_objectives(given: list[Any], faults: Faults) -> list[Json]:
+    entries, labelled = [], []
+    for index, item in enumerate(given):
+        with faults:
+            entries.append(load(ObjectiveEntrySchema, item, f"objectives.{index}"))
+            if label := entries[-1].get("label"):
+                labelled.append((f"objectives.{index}", label))
+    with faults:
+        _refuse_equal_labels(labelled)
+    return entries
+
+
+def _refuse_equal_labels(labelled: list[tuple[str, str]]) -> None:
+    owners: dict[str, str] = {}
+    for path, label in labelled:
+        if owners.setdefault(label, path) != path:
+            raise DocumentError.at(f"{path}.label", f"{owners[label]} has this label too.")
+
+
+def _check_size(request: Json, entries: list[Json], algorithms: int) -> None:
+    size = len(entries) * algorithms * request["runs"]
+    if size > MOST_RUNS:
+        raise DocumentError.at(
+            "runs",
+            f"Objectives ({len(entries)}) by algorithms ({algorithms}) by runs "
+            f"({request['runs']}) make {size:,} runs; at most {MOST_RUNS:,} are allowed.",
+        )
+    listed = [(_schedule(request, entry) or {}).get("events") for entry in entries]
+    if algorithms * sum(len(each) for each in listed if isinstance(each, list)) > MOST_EVENTS:
+        fault = f"Listed events by objectives by algorithms may come to {MOST_EVENTS:,} at most."
+        raise DocumentError.at("schedule", fault)
+
+
+def _schedule(request: Json, entry: Json) -> Json | None:
+    """An objective's own schedule holds even if it is null."""
+    schedule: Json | None = entry.get("schedule", request.get("schedule"))
+    return schedule
+
+
+def _own_fields(entry: Json) -> Json:
+    """The objective, as a job document has it."""
+    extras = ObjectiveEntrySchema._declared_fields
+    return {key: value for key, value in entry.items() if key not in extras}
+
+
+class _Row:
+    """Checks one objective with each algorithm, and blames each fault on where it was written."""
+
+    def __init__(
+        self, request: Json, index: int, entry: Json, library: Library, limits: Limits
+    ) -> None:
+        self._request = request
+        self._path = f"objectives.{index}"
+        self._entry = entry
+        self._limits = limits
+        self._drawn = tuple(key for key in ("shift", "rotate") if entry.get(key) == RANDOM)
+        with _moved({"objective": self._path}):
+            given = _own_fields(entry) | dict.fromkeys(self._drawn, 0)
+            self.objective: Objective = load_objective(given, library, limits)
+
+    def cells(self, variants: list[_Variant]) -> list[Cell]:
+        self._check_own_parameters(variants)
+        faults, cells = Faults(), []
+        for variant in variants:
+            with faults:
+                cells.append(self._cell(variant))
+        faults.raise_any()
+        return cells
+
+    def _check_own_parameters(self, variants: list[_Variant]) -> None:
+        known = {name for variant in variants for name in _names(variant)}
+        for name, parameters in (self._entry.get("parameters") or {}).items():
+            path = f"{self._path}.parameters.{name}"
+            if name not in known:
+                fault = f"No algorithm here is called {quoted(name)}."
+                raise DocumentError.at(path, f"{fault} {suggestion(name, sorted(known))}")
+            if not isinstance(parameters, dict):
+                raise DocumentError.at(path, "Must be a JSON object.")
+
+    def _cell(self, variant: _Variant) -> Cell:
+        entry, path = self._entry, self._path
+        origins = {
+            "objective": path,
+            "initial": f"{path}.initial",
+            "algorithm": f"{variant.path}.algorithm",
+            "parameters": f"{variant.path}.parameters",
+        }
+        if "schedule" in entry:
+            origins["schedule"] = f"{path}.schedule"
+        parameters, stop = dict(variant.parameters), dict(self._request.get("stop", {}))
+        for name in _names(variant):
+            own = (entry.get("parameters") or {}).get(name, {})
+            parameters |= own
+            origins |= {f"parameters.{key}": f"{path}.parameters.{name}.{key}" for key in own}
+        for source, source_path in ((entry, path), (variant.entry, variant.path)):
+            own = source.get("stop") or {}
+            stop |= own
+            origins |= {f"stop.{key}": f"{source_path}.stop.{key}" for key in own}
+        job = {
+            "algorithm": variant.entry["algorithm"],
+            "parameters": parameters,
+            "schedule": _schedule(self._request, entry),
+            "initial": entry.get("initial"),
+            "stop": stop,
+            "seed": 0,
+        }
+        with _moved(origins):
+            plan = plan_for(self.objective, job, self._limits, Faults())
+        seeded = (job["schedule"] or {}).get("seed") is not None
+        return Cell(plan, self._drawn, draws_schedule=plan.schedule is not None and not seeded)
+
+
+def _names(variant: _Variant) -> list[str]:
+    """What an objective's `parameters` may call the algorithm, the most specific last."""
+    return [variant.entry[key] for key in ("algorithm", "label") if key in variant.entry]
+
+
+@contextmanager
+def _moved(origins: dict[str, str]) -> Iterator[None]:
+    """Rewrites the paths of a job document's faults as paths in the experiment's."""
+
+    def move(path: str) -> str:
+        first, dot, rest = path.partition(".")
+        return origins.get(path) or origins.get(first, first) + dot + rest
+
+    try:
+        yield
+    except DocumentError as error:
+        raise DocumentError({move(path): texts for path, texts in error.errors.items()}) from None
+
+
+def _subjects(entries: list[Json], cells: list[list[Cell]]) -> list[Subject]:
+    objectives = [row[0].plan.objective for row in cells]
+    pairs = list(zip(entries, objectives, strict=True))
+    labels = tell_apart(
+        [entry.get("label") or name_objective(objective) for entry, objective in pairs],
+        [{} if entry.get("label") else _brief_fields(entry) for entry in entries],
+    )
+    return [
+        Subject(label, objective.maximise, [cell.plan.stop.get("target") for cell in row])
+        for label, objective, row in zip(labels, objectives, cells, strict=True)
+    ]
+
+
+def _brief_fields(entry: Json) -> Json:
+    bulky = ("cities", "matrix", "names", "instance")
+    return {key: value for key, value in _own_fields(entry).items() if key not in bulky}
+
+
+def _entrants(variants: list[_Variant]) -> list[Entrant]:
+    labels = tell_apart(
+        [variant.name for variant in variants],
+        [{} if "label" in variant.entry else variant.parameters for variant in variants],
+    )
+    return [
+        Entrant(label, variant.entry["algorithm"], variant.parameters)
+        for label, variant in zip(labels, variants, strict=True)
+    ]
+
+
+def _title(layout: Layout) -> str:
+    def listing(labels: list[str], noun: str) -> str:
+        written = ", ".join(labels)
+        return written if len(labels) == 1 or len(written) <= 40 else f"{len(labels)} {noun}"
+
+    algorithms = listing([each.label for each in layout.algorithms], "algorithms")
+    return f"{algorithms} on {listing([each.label for each in layout.objectives], 'objectives')}"
