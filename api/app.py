@@ -1,0 +1,68 @@
+"""The Flask application: its blueprints, and what surrounds every request."""
+
+import logging
+import time
+from functools import partial
+
+from flask import Flask, Response, g, request
+
+from api.routes import BLUEPRINTS
+from api.routes.openapi import OpenApi
+from api.service import Service
+from api.settings import MEGABYTE
+from api.web import access, problems
+from api.web.bodies import discard_rest
+from api.web.context import Web, web
+from api.web.keys import Keys
+from api.web.metrics import RequestMetrics
+from api.web.waiting import WaitingRoom
+
+log = logging.getLogger(__name__)
+
+_UNLOGGED_ROUTES = ("/healthz", "/readyz", "/metrics")
+
+
+def create_app(service: Service) -> Flask:
+    settings = service.settings
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = settings.max_body_mb * MEGABYTE + 1
+    app.url_map.strict_slashes = False
+    openapi = OpenApi(app, keys_required=bool(settings.keys))
+    for blueprint in BLUEPRINTS:
+        openapi.add(blueprint)
+    problems.register(app)
+    app.before_request(_begin)
+    app.after_request(_end)
+
+    routes = [(m, rule.rule) for rule in app.url_map.iter_rules() for m in rule.methods or ()]
+    app.extensions["apicalis"] = Web(
+        service=service,
+        keys=Keys(settings.keys, settings.max_requests_per_minute),
+        waiting_room=WaitingRoom(
+            settings.max_waiters, shared=len(settings.keys) > 1, hears_solvers=not settings.broker
+        ),
+        metrics=RequestMetrics(routes, settings.web_workers),
+    )
+    return app
+
+
+def _begin() -> None:
+    g.started = time.perf_counter()
+    access.check()
+
+
+def _end(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Cache-Control", "no-store")
+    if response.status_code >= 400:
+        response.call_on_close(partial(discard_rest, request.environ["wsgi.input"]))
+    seconds = time.perf_counter() - g.started
+    route = request.url_rule.rule if request.url_rule else "other"
+    web().metrics.count((request.method, route), response.status_code, seconds)
+    if route not in _UNLOGGED_ROUTES:
+        # The route, not the URL: a caller may have put a key in that by mistake.
+        about = {"method": request.method, "route": route, "status": response.status_code}
+        if "job_id" in g:
+            about["job"] = g.job_id
+        log.info("request", extra=about | {"seconds": round(seconds, 4)})
+    return response

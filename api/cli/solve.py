@@ -1,0 +1,113 @@
+"""`apicalis solve`: one job, with no server and no store."""
+
+import json
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import click
+from tqdm import tqdm
+
+from api.cli.options import JOB_LIMITS, option, setting_options
+from api.settings import Settings
+from api.strict_json import MalformedJson, dumps, parse_document
+from engine import DocumentError
+from engine.graphs.reader import InstanceError, read_instance
+from engine.library import FolderLibrary
+from engine.monitor import Monitor, Progress
+from engine.plan import prepare
+
+_INTERRUPTED = 128 + signal.SIGINT
+
+
+class _OneUpload(FolderLibrary):
+    """The named data of a folder, and FILE as the only upload."""
+
+    def __init__(self, data_dir: Path, name: str, content: bytes) -> None:
+        super().__init__(data_dir)
+        self._uploads = {name: content}
+
+    def upload(self, upload_id: str) -> bytes | None:
+        return self._uploads.get(upload_id)
+
+
+class _Terminal(Monitor):
+    """Draws a bar if stderr is a terminal. The first Ctrl-C ends the run and keeps its best."""
+
+    def __init__(self) -> None:
+        layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining} {desc}"
+        self.bar = tqdm(total=1.0, bar_format=layout, disable=None, leave=False, miniters=0)
+        self._interrupted = False
+        signal.signal(signal.SIGINT, self._interrupt)
+
+    def _interrupt(self, *_: object) -> None:
+        self._interrupted = True
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    def progress(self, progress: Progress) -> None:
+        best = "" if progress.value is None else f"best {progress.value:.10g}, "
+        self.bar.set_description_str(f"{best}{progress.evaluations:,} evaluations", refresh=False)
+        self.bar.update(min(progress.fraction, 1.0) - self.bar.n)
+
+    def cancelled(self) -> bool:
+        return self._interrupted
+
+
+@contextmanager
+def explaining_errors(file_name: str) -> Iterator[None]:
+    """Turn a fault in the user's file into a message that names each bad field."""
+    try:
+        yield
+    except MalformedJson as error:
+        raise click.ClickException(f"{file_name} is {error}") from None
+    except InstanceError as error:
+        raise click.ClickException(f"{file_name}: {error}") from None
+    except DocumentError as error:
+        lines = [f"  {path}: {text}" for path, texts in error.errors.items() for text in texts]
+        raise click.ClickException("\n".join([f"{file_name} is refused.", *lines])) from None
+
+
+def _is_json(content: bytes) -> bool:
+    start = content[:4096].decode(json.detect_encoding(content), errors="ignore")
+    return start.lstrip().startswith("{")
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"))
+@option("--algorithm", help="In place of the document's, whose parameters then do not apply.")
+@option("--seed", type=int, help="In place of the document's.")
+@option("--seconds", type=float, help="A time limit.")
+@setting_options(["data_dir", *JOB_LIMITS])
+def solve(
+    file: BinaryIO, algorithm: str | None, seed: int | None, seconds: float | None, **options: Any
+) -> None:
+    """Solve FILE, a job document or an instance file, and print the result as JSON.
+
+    FILE may be - for standard input. Ctrl-C prints the best solution so far.
+    """
+    settings, content = Settings(**options), file.read()
+    with explaining_errors(getattr(file, "name", "-")):
+        if _is_json(content):
+            document = parse_document(content, settings.max_nesting)
+            library = FolderLibrary(settings.data_dir)
+        else:
+            read_instance(content, limits=settings.limits)
+            document = {"objective": {"instance": "file"}}
+            library = _OneUpload(settings.data_dir, "file", content)
+        if algorithm is not None and algorithm != document.get("algorithm"):
+            if "algorithm" in document:
+                document.pop("parameters", None)
+            document["algorithm"] = algorithm
+        if seed is not None:
+            document["seed"] = seed
+        if seconds is not None and isinstance(stop := document.get("stop") or {}, dict):
+            document["stop"] = stop | {"seconds": seconds}
+        plan = prepare(document, library=library, limits=settings.limits)
+    terminal = _Terminal()
+    with terminal.bar:
+        result = plan.run(terminal)
+    click.echo(dumps({"seed": plan.request["seed"], **result.to_json()}))
+    if result.stopped == "cancelled":
+        raise SystemExit(_INTERRUPTED)

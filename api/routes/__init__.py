@@ -1,0 +1,15 @@
+"""The HTTP routes. A blueprint that is listed here is served; a flask-smorest one is documented."""
+
+from flask import Blueprint
+
+from api.routes import catalogue, control, events, instances, jobs, openapi, probes
+
+BLUEPRINTS: list[Blueprint] = [
+    jobs.blueprint,
+    control.blueprint,
+    events.blueprint,
+    instances.blueprint,
+    catalogue.blueprint,
+    probes.blueprint,
+    openapi.blueprint,
+]

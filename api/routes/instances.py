@@ -1,0 +1,106 @@
+"""Uploaded instance files."""
+
+from functools import partial
+from typing import Any
+
+import orjson
+from flask import Response, request
+from flask_smorest import Blueprint
+from marshmallow import fields, validate
+
+from api.routes import schemas
+from api.store import instances
+from api.store.database import Row
+from api.web.bodies import json_response, read_file
+from api.web.context import owner, service
+from api.web.problems import Problem, invalid
+from engine.graphs.reader import InstanceError, read_instance
+
+blueprint = Blueprint(
+    "instances", __name__, url_prefix="/v1/instances", description="TSPLIB and CSV files."
+)
+
+_LONGEST_NAME = 200
+_FILE = {"type": "string", "format": "binary"}
+_BODY = {
+    "required": True,
+    "content": {
+        "application/octet-stream": {"schema": _FILE},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+    },
+}
+
+
+class UploadQuery(schemas.Query):
+    name = fields.String(
+        validate=validate.Length(1, _LONGEST_NAME),
+        metadata={"description": "A name, in place of the file's own."},
+    )
+
+
+def store(content: bytes, *, file_name: str | None = None, name: str | None = None) -> Row:
+    """Check a file and keep it for the caller. Raises InstanceError."""
+    instance = read_instance(content, name=file_name, limits=service().limits)
+    description = {
+        "name": (name or instance.name)[:_LONGEST_NAME],
+        "dimension": instance.dimension,
+        "metric": instance.metric,
+        "symmetric": instance.symmetric,
+        "warnings": instance.warnings,
+    }
+    return instances.add(service().database, owner(), content, description)
+
+
+def _describe(row: Row) -> dict[str, Any]:
+    created_at = schemas.timestamp(row.created_at)
+    return {"id": row.id, **orjson.loads(row.description), "created_at": created_at}
+
+
+def _find(instance_id: str) -> Row:
+    row = instances.get(service().database, owner(), instance_id)
+    if row is None:
+        raise Problem(404, f"There is no instance {instance_id}.")
+    return row
+
+
+@blueprint.route("", methods=["POST"])
+@blueprint.doc(requestBody=_BODY)
+@blueprint.arguments(UploadQuery, location="query")
+@blueprint.response(201, schemas.InstanceSchema)
+def upload_instance(query: dict[str, Any]) -> Response:
+    """Upload an instance
+
+    The body is the file itself, TSPLIB or CSV, gzipped or not, or a form that holds it.
+    """
+    content, file_name = read_file()
+    try:
+        row = store(content, file_name=file_name, name=query.get("name"))
+    except InstanceError as error:
+        raise invalid({"file": [str(error)]}) from None
+    location = f"{request.script_root}/v1/instances/{row.id}"
+    return json_response(_describe(row), 201, {"Location": location})
+
+
+@blueprint.route("", methods=["GET"])
+@blueprint.arguments(schemas.PageQuery, location="query")
+@blueprint.response(200, schemas.InstancePageSchema)
+def list_instances(query: dict[str, Any]) -> Response:
+    """List uploaded instances"""
+    newest = partial(instances.newest, service().database, owner())
+    return json_response(schemas.page(query, newest, _describe))
+
+
+@blueprint.route("/<id:instance_id>", methods=["GET"])
+@blueprint.response(200, schemas.InstanceSchema)
+def get_instance(instance_id: str) -> Response:
+    """Describe an uploaded instance"""
+    return json_response(_describe(_find(instance_id)))
+
+
+@blueprint.route("/<id:instance_id>", methods=["DELETE"])
+@blueprint.response(204)
+def delete_instance(instance_id: str) -> Response:
+    """Delete an uploaded instance"""
+    if not instances.delete_unless_needed(service().database, owner(), _find(instance_id).id):
+        raise Problem(409, "A job that has not ended needs this instance.")
+    return Response(status=204)

@@ -1,0 +1,161 @@
+"""Submitting, reading and listing jobs."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from flask import Response, g, request
+from flask_smorest import Blueprint
+from orjson import Fragment
+
+from api.routes import schemas
+from api.store import jobs
+from api.store.database import StoreUnavailable
+from api.store.jobs import UNFINISHED, Idempotency, Job, NewJob
+from api.web.bodies import idempotency, json_response, read_json
+from api.web.context import owner, service, web
+from api.web.problems import Problem
+from api.web.waiting import Crowded
+from engine.document.schema import JobSchema
+from engine.graphs.tourfile import write_tour
+from engine.plan import Plan, prepare
+
+blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Submit and read jobs.")
+
+_NO_PROGRESS = '{"evaluations":0,"value":null}'
+_EXAMPLES = {
+    "benchmark": {"objective": {"benchmark": "rastrigin", "dimension": 10}, "seed": 1},
+    "tour": {"objective": {"cities": [[0, 0], [3, 0], [1, 1], [3, 4], [0, 4]]}},
+}
+
+
+def plan_for(document: Any) -> Plan:
+    """Validate a job document for this caller. Raises DocumentError."""
+    return prepare(document, library=service().library(owner()), limits=service().limits)
+
+
+def submit(document: Any, repeat: Idempotency | None = None) -> str:
+    """Validate, store and announce a job. Returns its id."""
+    job_id, is_new = jobs.submit(
+        service().database,
+        owner(),
+        NewJob.of(plan_for(document)),
+        max_queued=service().settings.max_queued,
+        idempotency=repeat,
+    )
+    if is_new:
+        service().dispatcher.announce(1)
+    g.job_id = job_id
+    return job_id
+
+
+def find(job_id: str, *, whole: bool = False) -> Job:
+    """The caller's job, or a 404."""
+    g.job_id = job_id
+    job = jobs.get(service().database, owner(), job_id, whole=whole)
+    if job is None:
+        raise Problem(404, f"There is no job {job_id}.")
+    return job
+
+
+def has_ended(job: Job) -> bool:
+    return job.status not in UNFINISHED
+
+
+def wait_for(job_id: str, seconds: float, condition: Callable[[Job], bool] = has_ended) -> None:
+    """Return once the condition holds or the time is up. Raises Crowded."""
+    if seconds and not condition(find(job_id)):
+        with web().waiting_room.seat(job_id, owner()) as seat:
+            for _ in seat.looks(seconds):
+                if condition(find(job_id)):
+                    return
+
+
+def summarise(job: Job) -> dict[str, Any]:
+    """A job without its request and its lists, so of a small size whatever the problem's."""
+    has_result = job.headline and job.status in ("succeeded", "cancelled")
+    return {
+        "id": job.id,
+        "status": job.status,
+        "title": job.title,
+        "algorithm": job.algorithm,
+        "experiment": job.experiment_id,
+        "created_at": schemas.timestamp(job.created_at),
+        "started_at": schemas.timestamp(job.started_at),
+        "finished_at": schemas.timestamp(job.finished_at),
+        "attempts": job.attempt,
+        "changes": {"accepted": job.changes_accepted, "applied": job.changes_applied},
+        "progress": Fragment(job.headline or _NO_PROGRESS),
+        "result": Fragment(job.headline) if has_result else None,
+        "error": job.error,
+    }
+
+
+def describe(job: Job) -> dict[str, Any]:
+    """A job that was read `whole`. Its stored JSON goes into the response unparsed."""
+    return summarise(job) | {
+        "progress": Fragment(job.progress or _NO_PROGRESS),
+        "result": Fragment(job.result or "null"),
+        "request": Fragment(job.request),
+    }
+
+
+@blueprint.route("", methods=["POST"])
+@blueprint.doc(
+    requestBody=schemas.json_body(JobSchema, **_EXAMPLES), parameters=[schemas.IDEMPOTENCY_KEY]
+)
+@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.response(202, schemas.JobStateSchema, description="Stored, and not yet ended.")
+@blueprint.alt_response(200, schema=schemas.JobStateSchema, description="Ended within `wait`.")
+def create_job(query: dict[str, Any]) -> Response:
+    """Submit a job"""
+    document = read_json()
+    job_id = submit(document, idempotency(document))
+    with suppress(Crowded, StoreUnavailable):  # The job is accepted, so its id must be returned.
+        wait_for(job_id, query["wait"])
+    job = find(job_id, whole=True)
+    status = 200 if query["wait"] and has_ended(job) else 202
+    location = f"{request.script_root}/v1/jobs/{job_id}"
+    return json_response(describe(job), status, {"Location": location})
+
+
+@blueprint.route("", methods=["GET"])
+@blueprint.arguments(schemas.JobsQuery, location="query")
+@blueprint.response(200, schemas.JobPageSchema)
+def list_jobs(query: dict[str, Any]) -> Response:
+    """List jobs
+
+    Newest first, without their requests and solutions.
+    """
+    newest = partial(jobs.newest, service().database, owner(), status=query["status"])
+    return json_response(schemas.page(query, newest, summarise))
+
+
+@blueprint.route("/<id:job_id>", methods=["GET"])
+@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.response(200, schemas.JobStateSchema)
+def get_job(query: dict[str, Any], job_id: str) -> Response:
+    """Read a job
+
+    While it runs, `progress` holds the best solution so far.
+    """
+    wait_for(job_id, query["wait"])
+    return json_response(describe(find(job_id, whole=True)))
+
+
+@blueprint.route("/<id:job_id>/solution.tour", methods=["GET"])
+@blueprint.response(200, {"type": "string"}, content_type="text/plain")
+def get_tour_file(job_id: str) -> Response:
+    """Download the best tour so far as a TSPLIB tour file"""
+    job = find(job_id)
+    if job.kind != "tour":
+        raise Problem(404, "This job's solution is a point, not a tour.")
+    best = jobs.read_part(service().database, job, "progress") or {}
+    if not best.get("tour"):
+        raise Problem(409, f"The job is {job.status}, and has no tour.")
+    return Response(
+        write_tour(best["tour"], name=f"{job.id}.tour", length=best["value"]),
+        mimetype="text/plain",
+        headers={"Content-Disposition": f'attachment; filename="{job.id}.tour"'},
+    )

@@ -1,0 +1,199 @@
+"""Query strings and responses. The job document's own schema is the engine's."""
+
+import difflib
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from marshmallow import INCLUDE, Schema, ValidationError, fields, pre_load, validate
+
+from api.store.database import Row
+from api.store.jobs import STATUSES
+
+LONGEST_WAIT_SECONDS = 60
+
+
+def _about(description: str, **options: Any) -> dict[str, Any]:
+    return {"metadata": {"description": description}, **options}
+
+
+class Query(Schema):
+    """Refuses unknown parameters, which webargs would ignore."""
+
+    @pre_load
+    def _refuse_unknown(self, data: Mapping[str, Any], **_: Any) -> Mapping[str, Any]:
+        errors = {}
+        for name in [name for name in data if name not in self.fields][:10]:
+            near = difflib.get_close_matches(name[:100], self.fields, n=1)
+            errors[name] = ["Unknown parameter." + (f" Did you mean {near[0]!r}?" if near else "")]
+        if errors:
+            raise ValidationError(errors)
+        return data
+
+
+class WaitQuery(Query):
+    wait = fields.Float(
+        load_default=0,
+        validate=validate.Range(0, LONGEST_WAIT_SECONDS),
+        **_about("Seconds to wait for the end."),
+    )
+
+
+class PageQuery(Query):
+    limit = fields.Integer(load_default=50, validate=validate.Range(1, 1000))
+    cursor = fields.String(
+        load_default="",
+        validate=validate.Regexp(r"^[0-9]{0,18}$", error="Must be the `next` of an earlier page."),
+        **_about("The `next` of the page before."),
+    )
+
+
+class JobsQuery(PageQuery):
+    status = fields.String(load_default="", validate=validate.OneOf(("", *STATUSES)))
+
+
+def page(
+    query: Mapping[str, Any],
+    newest: Callable[..., Sequence[Row]],
+    describe: Callable[[Row], Any],
+) -> dict[str, Any]:
+    """Answer a PageQuery from `newest(limit=, before=)`, whose rows have a `serial`."""
+    limit = query["limit"]
+    rows = newest(limit=limit + 1, before=int(query["cursor"]) if query["cursor"] else None)
+    return {
+        "items": [describe(row) for row in rows[:limit]],
+        "next": str(rows[limit - 1].serial) if len(rows) > limit else None,
+    }
+
+
+def timestamp(seconds: float | None) -> str | None:
+    if seconds is None:
+        return None
+    moment = datetime.fromtimestamp(seconds, UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+class Open(Schema):
+    """An object that may hold more fields than are listed."""
+
+    class Meta:
+        unknown = INCLUDE
+
+
+class ProblemSchema(Schema):
+    type = fields.String(required=True)
+    title = fields.String(required=True)
+    status = fields.Integer(required=True)
+    detail = fields.String(required=True)
+    errors = fields.Dict(
+        values=fields.List(fields.String()), **_about("Messages, by the path of each bad field.")
+    )
+
+
+class SolutionSchema(Open):
+    value = fields.Float(allow_none=True, **_about("The true value, without noise or penalty."))
+    x = fields.List(fields.Float(allow_none=True))
+    tour = fields.List(fields.Integer())
+
+
+class ProgressSchema(SolutionSchema):
+    evaluations = fields.Integer(required=True)
+    iterations = fields.Integer()
+    seconds = fields.Float()
+    epoch = fields.Integer()
+    fraction = fields.Float(**_about("The share of the nearest limit that has been used."))
+
+
+class ResultSchema(SolutionSchema):
+    optimum = fields.Float(allow_none=True, **_about("Null unless it is really known."))
+    gap = fields.Float(allow_none=True)
+    feasible = fields.Boolean()
+    observed = fields.Float(allow_none=True, **_about("The value that a noisy run saw."))
+    evaluations = fields.Integer(required=True)
+    iterations = fields.Integer(required=True)
+    seconds = fields.Float(required=True)
+    stopped = fields.String(required=True, **_about("What ended the run."))
+    alternatives = fields.List(fields.Nested(SolutionSchema))
+    epochs = fields.List(fields.Nested(SolutionSchema))
+    offline_error = fields.Float(allow_none=True)
+
+
+class ChangeCountSchema(Schema):
+    accepted = fields.Integer(required=True)
+    applied = fields.Integer(required=True, **_about("How many `progress` and `result` reflect."))
+
+
+class JobSummarySchema(Schema):
+    id = fields.String(required=True)
+    status = fields.String(required=True, validate=validate.OneOf(STATUSES))
+    title = fields.String(required=True, **_about("The objective in a few words."))
+    algorithm = fields.String(required=True)
+    experiment = fields.String(required=True, allow_none=True)
+    created_at = fields.DateTime(required=True)
+    started_at = fields.DateTime(required=True, allow_none=True)
+    finished_at = fields.DateTime(required=True, allow_none=True)
+    attempts = fields.Integer(required=True, **_about("How many times the job has been started."))
+    changes = fields.Nested(ChangeCountSchema, required=True)
+    progress = fields.Nested(ProgressSchema, required=True)
+    result = fields.Nested(ResultSchema, required=True, allow_none=True)
+    error = fields.String(required=True, allow_none=True, **_about("Why the job failed."))
+
+
+class JobStateSchema(JobSummarySchema):
+    request = fields.Dict(
+        required=True,
+        **_about("The document with its defaults and seed: post it to repeat the run."),
+    )
+
+
+class JobPageSchema(Schema):
+    items = fields.List(fields.Nested(JobSummarySchema), required=True)
+    next = fields.String(required=True, allow_none=True)
+
+
+class InstanceSchema(Schema):
+    id = fields.String(required=True, **_about('Use it as `{"objective": {"instance": ID}}`.'))
+    name = fields.String(required=True)
+    dimension = fields.Integer(required=True)
+    metric = fields.String(required=True)
+    symmetric = fields.Boolean(required=True)
+    warnings = fields.List(fields.String(), required=True)
+    created_at = fields.DateTime(required=True)
+
+
+class InstancePageSchema(Schema):
+    items = fields.List(fields.Nested(InstanceSchema), required=True)
+    next = fields.String(required=True, allow_none=True)
+
+
+class EntrySchema(Open):
+    name = fields.String(required=True)
+
+
+class CatalogueSchema(Schema):
+    items = fields.List(fields.Nested(EntrySchema), required=True)
+
+
+class ValuesSchema(Schema):
+    values = fields.List(fields.Float(allow_none=True), required=True)
+
+
+class HealthSchema(Schema):
+    status = fields.String(required=True)
+
+
+def json_body(schema: Any, **examples: Any) -> dict[str, Any]:
+    """Documents a body that the engine validates itself."""
+    named = {name: {"value": value} for name, value in examples.items()}
+    return {
+        "required": True,
+        "content": {"application/json": {"schema": schema, "examples": named}},
+    }
+
+
+IDEMPOTENCY_KEY = {
+    "in": "header",
+    "name": "Idempotency-Key",
+    "description": "A retry with the same key and body gets the same answer, and queues nothing.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+}

@@ -1,0 +1,223 @@
+"""One attempt at one job, the same under every runner.
+
+The solver has the main thread and never waits for the store. A keeper thread carries its reports
+out, brings cancels and live changes in, renews the lease and enforces the hard limits.
+"""
+
+import logging
+import os
+import resource
+import sys
+import threading
+import time
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import orjson
+
+from api.service import Service
+from api.settings import MEGABYTE
+from api.store import changes, leases
+from api.store.database import StoreUnavailable
+from api.store.leases import Lease, Report
+from engine import DocumentError
+from engine.monitor import Monitor, Progress
+from engine.plan import prepare
+from engine.result import Result
+
+log = logging.getLogger(__name__)
+
+_TICK_SECONDS = 0.05
+_REPORT_SECONDS = 0.2
+_REPORT_COST_SHARE = 0.01  # Large reports come less often, to take no more of the solver's time.
+_CANCEL_GRACE_SECONDS = 0.7
+_OVERTIME_SECONDS = 30
+_INTERPRETER_BYTES = 400 * MEGABYTE
+
+
+def run_next(service: Service, holder: str) -> bool:
+    """Run the job whose turn it is. False if there is none, or the store is out of reach."""
+    try:
+        lease = leases.claim(service.database, holder, service.settings.lease_seconds)
+    except StoreUnavailable:
+        return False  # The supervisor logs the outage, once.
+    if lease is None:
+        return False
+    Attempt(service, lease).run()
+    return True
+
+
+class Attempt(Monitor):
+    def __init__(self, service: Service, lease: Lease) -> None:
+        self._service = service
+        self._lease = lease
+        self._about = {"job": lease.job_id, "attempt": lease.attempt}
+        self._started = time.monotonic()
+        self._solved = False
+        self._over = threading.Event()
+        self._ending = threading.Lock()  # Held by the thread that writes the job's end.
+
+        # From the solver to the keeper.
+        self._report: Report | None = None
+        self._report_due = self._started + _TICK_SECONDS
+        self._epochs: deque[tuple[int, dict[str, Any]]] = deque()
+        self._epoch_count = 0
+
+        # From the keeper to the solver.
+        self._stop_asked_at: float | None = None
+        self._changes: list[dict[str, Any]] = []
+        self._changes_given = self._changes_applied = 0
+
+    def progress(self, progress: Progress) -> None:
+        now = time.monotonic()
+        if now < self._report_due:
+            return
+        state = {
+            name: getattr(progress, name)
+            for name in ("evaluations", "iterations", "seconds", "value", "epoch", "fraction")
+        }
+        self._report = Report(state | progress.solution(), progress.trace(), self._changes_applied)
+        cost = time.monotonic() - now
+        self._report_due = now + min(max(_REPORT_SECONDS, cost / _REPORT_COST_SHARE), 2.0)
+
+    def epoch(self, record: dict[str, Any]) -> None:
+        self._epochs.append((self._epoch_count, record))
+        self._epoch_count += 1
+
+    def cancelled(self) -> bool:
+        return self._stop_asked_at is not None
+
+    def changes(self, evaluations: int) -> list[dict[str, Any]]:
+        fresh = self._changes[self._changes_given :]
+        self._changes_given += len(fresh)
+        return fresh
+
+    def changes_applied(self, count: int) -> None:
+        self._changes_applied += count
+        self._report_due = 0  # Whoever sent them is waiting for the repaired solution.
+
+    def run(self) -> None:
+        log.info("job started", extra=self._about)
+        threading.Thread(target=self._keep, daemon=True).start()
+        report = error = None
+        try:
+            result = self._solve()
+            report = self._final_report(result)
+            status = "cancelled" if result.stopped == "cancelled" else "succeeded"
+        except DocumentError as problem:
+            status, error = "failed", f"The job is no longer valid here: {problem}"
+        except MemoryError:
+            status, error = "failed", "The solver ran out of memory."
+        except Exception as problem:
+            log.exception("the solver raised an exception", extra=self._about)
+            status, error = "failed", f"The solver failed with {type(problem).__name__}."
+        self._solved = True
+        with self._ending:
+            self._finish(status, report, error)
+        self._over.set()
+
+    def _solve(self) -> Result:
+        service, lease = self._service, self._lease
+        while True:
+            try:
+                plan = prepare(
+                    orjson.loads(lease.request),
+                    library=service.library(lease.owner),
+                    limits=service.limits,
+                )
+                break
+            except StoreUnavailable:
+                time.sleep(_REPORT_SECONDS)
+        # Changes that an earlier attempt accepted must be in before this one can end.
+        while len(self._changes) < lease.changes_accepted:
+            time.sleep(_TICK_SECONDS / 5)
+        return plan.run(self)
+
+    def _final_report(self, result: Result) -> Report:
+        outcome = result.to_json()
+        state = {name: outcome[name] for name in ("evaluations", "iterations", "seconds", "value")}
+        state |= {name: outcome[name] for name in ("x", "tour") if name in outcome}
+        if result.stopped != "cancelled":
+            state["fraction"] = 1.0
+        return Report(state, result.trace, self._changes_applied, outcome)
+
+    def _finish(self, status: str, report: Report | None, error: str | None) -> None:
+        """Hold on to the outcome for as long as the store refuses it."""
+        while True:
+            try:
+                database = self._service.database
+                written = leases.finish(database, self._lease, status, report=report, error=error)
+                break
+            except StoreUnavailable:
+                time.sleep(_REPORT_SECONDS)
+        self._service.news.publish(self._lease.job_id)
+        about = {**self._about, "seconds": round(time.monotonic() - self._started, 4)}
+        if not written:
+            log.warning("job was deleted or taken back; outcome dropped", extra=about)
+        else:
+            log.info("job %s", status, extra=about | {"error": error} if error else about)
+
+    def _keep(self) -> None:
+        renewed, written = self._started, None
+        while not self._over.wait(_TICK_SECONDS):
+            self._enforce_limits()
+            try:
+                self._take_orders()
+                now, report = time.monotonic(), self._report
+                if (
+                    report is not written
+                    or now - renewed > self._service.settings.lease_seconds / 4
+                ):
+                    self._renew(report if report is not written else None)
+                    renewed, written = now, report
+            except StoreUnavailable:
+                self._over.wait(_REPORT_SECONDS)
+
+    def _take_orders(self) -> None:
+        database = self._service.database
+        orders = leases.orders(database, self._lease)
+        if orders is None or orders.cancelled_at is not None:
+            self._stop_asked_at = self._stop_asked_at or time.monotonic()
+        elif orders.changes_accepted > len(self._changes):
+            self._changes += changes.read(database, self._lease.job_id, len(self._changes))
+
+    def _renew(self, report: Report | None) -> None:
+        new_epochs = [self._epochs.popleft() for _ in range(len(self._epochs))] if report else []
+        try:
+            leases.renew(
+                self._service.database,
+                self._lease,
+                self._service.settings.lease_seconds,
+                report and replace(report, new_epochs=new_epochs),
+            )
+        except StoreUnavailable:
+            self._epochs.extendleft(reversed(new_epochs))
+            raise
+        if report:
+            self._service.news.publish(self._lease.job_id)
+
+    def _enforce_limits(self) -> None:
+        """The engine keeps all of these itself. This is for a step that does not come back."""
+        if self._solved:
+            return
+        now, settings = time.monotonic(), self._service.settings
+        if self._stop_asked_at and now - self._stop_asked_at > _CANCEL_GRACE_SECONDS:
+            self._abort("cancelled", None)
+        if now - self._started > settings.max_job_seconds + _OVERTIME_SECONDS:
+            self._abort("failed", f"The job ran past {settings.max_job_seconds:g} seconds.")
+        if _peak_memory() > settings.max_job_memory_mb * MEGABYTE + _INTERPRETER_BYTES:
+            self._abort("failed", f"The job used over {settings.max_job_memory_mb} MB of memory.")
+
+    def _abort(self, status: str, error: str | None) -> None:
+        """End the job with its stored progress, and with it this process, which is replaced."""
+        with self._ending:
+            if not self._solved:
+                self._finish(status, None, error)
+                os._exit(0)
+
+
+def _peak_memory() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )

@@ -1,0 +1,90 @@
+"""Dispatch through Celery on Redis, for solvers on any number of hosts.
+
+A message says only that there is work. The store decides which job runs next and who holds it, so
+a message that is lost or delivered twice harms nothing, and the broker's order cannot undo the
+fairness between keys.
+"""
+
+import logging
+import threading
+from typing import Any
+
+from celery import Celery, signals
+from kombu.exceptions import KombuError
+from redis import RedisError
+
+from api.runners.attempt import run_next
+from api.service import Service
+
+log = logging.getLogger(__name__)
+
+_QUEUE = "apicalis"
+_TASK = "apicalis.work"
+_MOST_MESSAGES = 64  # A task works until the queue is empty, and `remind` calls further workers.
+_UNREACHABLE = (KombuError, RedisError, OSError)
+
+
+class Broker:
+    def __init__(self, url: str) -> None:
+        self._app = Celery("apicalis", broker=url, fixups=[])
+        self._app.conf.update(
+            task_default_queue=_QUEUE,
+            task_ignore_result=True,
+            task_publish_retry=False,
+            # With both of these a busy solver holds back no message from an idle one.
+            task_acks_late=True,
+            worker_prefetch_multiplier=1,
+            worker_enable_remote_control=False,
+            worker_cancel_long_running_tasks_on_connection_loss=False,
+            broker_connection_max_retries=None,
+            broker_connection_retry_on_startup=True,
+            broker_transport_options={
+                "max_retries": 0,
+                "socket_connect_timeout": 1,
+                "socket_timeout": 5,
+            },
+        )
+
+    def announce(self, jobs: int) -> None:
+        """Never fails: the jobs are stored, and `remind` calls for them once the broker is back."""
+        try:
+            for _ in range(min(jobs, _MOST_MESSAGES)):
+                self._app.send_task(_TASK)
+        except _UNREACHABLE as error:
+            log.warning("broker unavailable", extra={"cause": type(error).__name__})
+
+    def remind(self, jobs: int) -> None:
+        """Announce queued jobs again if no message is left for them."""
+        try:
+            # A connection of its own, because the supervisor that calls this also forks.
+            with self._app.connection_for_write() as connection:
+                if not connection.default_channel.queue_declare(_QUEUE).message_count:
+                    for _ in range(min(jobs, _MOST_MESSAGES)):
+                        self._app.send_task(_TASK, connection=connection)
+        except _UNREACHABLE as error:
+            log.warning("broker unavailable", extra={"cause": type(error).__name__})
+
+    def work(self, service: Service, holder: str) -> None:
+        """Be a solver process, until SIGTERM, which lets the current job end."""
+        stopping = threading.Event()
+
+        def work_through_queue() -> None:
+            while not stopping.is_set() and run_next(service, holder):
+                pass
+
+        def keep_our_logging(**_: Any) -> None:
+            """Celery sets up its own only if nothing listens to this signal."""
+
+        self._app.task(name=_TASK)(work_through_queue)
+        signals.setup_logging.connect(keep_our_logging, weak=False)
+        signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
+        # The solo pool solves in this very process, so our supervisor sees it die at once.
+        self._app.Worker(
+            pool="solo",
+            concurrency=1,
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+        ).start()

@@ -1,0 +1,1 @@
+"""The one source of truth: SQLite or PostgreSQL, through SQLAlchemy Core."""

@@ -1,0 +1,182 @@
+"""Connections and transactions, and all that differs between SQLite and PostgreSQL."""
+
+import fcntl
+import sqlite3
+import threading
+import zlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.functions import FunctionElement
+
+Row = sa.Row[*tuple[Any, ...]]
+
+SQLITE_FILE = "apicalis.db"
+_PATIENCE_SECONDS = 20
+_POOL: dict[str, Any] = {
+    "isolation_level": "AUTOCOMMIT",  # Reads need no transaction; `write` begins its own.
+    "pool_size": 4,
+    "max_overflow": 6,
+    "pool_timeout": _PATIENCE_SECONDS,
+    "pool_use_lifo": True,
+    "hide_parameters": True,
+}
+
+
+class StoreError(Exception):
+    """The store cannot be used, for the reason given."""
+
+
+class StoreUnavailable(StoreError):
+    """The disk is full or the database is out of reach. Trying again later may succeed."""
+
+
+class Now(FunctionElement[float]):
+    """Unix time by the database's clock, so that hosts need not agree on theirs."""
+
+    type = sa.Double()
+    inherit_cache = True
+
+
+@compiles(Now, "sqlite")
+def _sqlite_now(*_: Any, **__: Any) -> str:
+    return "((julianday('now') - 2440587.5) * 86400.0)"
+
+
+@compiles(Now, "postgresql")
+def _postgres_now(*_: Any, **__: Any) -> str:
+    return "date_part('epoch', statement_timestamp())"
+
+
+class Database(ABC):
+    engine: sa.Engine
+    description: str
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        """A connection on which each statement sees the latest commit."""
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (sa.exc.IntegrityError, sa.exc.DataError):
+            raise
+        except sa.exc.DBAPIError as error:
+            raise StoreUnavailable(str(error.orig).partition("\n")[0]) from error
+        except (sa.exc.TimeoutError, sqlite3.OperationalError) as error:
+            raise StoreUnavailable(str(error)) from error
+
+    @abstractmethod
+    def write(
+        self, *, durable: bool = True, lock: str | None = None
+    ) -> AbstractContextManager[sa.Connection]:
+        """A short transaction. Those that name the same `lock` run one at a time.
+
+        What a caller was promised must be `durable`: on disk before the commit returns. What a
+        solver writes need not be, since the job would run again if a power cut undid it.
+        """
+
+    def close(self) -> None:
+        """Close idle connections. None may cross a fork; the next use opens new ones."""
+        self.engine.dispose()
+
+
+class Sqlite(Database):
+    def __init__(self, path: Path) -> None:
+        self._path = path.absolute()
+        self._turnstile = threading.Lock()
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            if not self._path.exists():
+                self._path.touch(mode=0o600)
+            self._inode = self._path.stat().st_ino
+            with self._exclusively(), closing(self._connect()) as connection:
+                if not connection.execute("PRAGMA schema_version").fetchone()[0]:
+                    connection.execute("PRAGMA journal_mode = WAL")
+        except (OSError, sqlite3.Error) as error:
+            raise StoreError(f"cannot open {self._path}: {error}") from error
+        self.engine = sa.create_engine(
+            "sqlite://", creator=self._connect, poolclass=sa.QueuePool, **_POOL
+        )
+        self.description = f"SQLite {sqlite3.sqlite_version} at {self._path}"
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(
+            f"{self._path.as_uri()}?mode=rw",
+            uri=True,
+            timeout=_PATIENCE_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
+        )
+        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute("PRAGMA journal_size_limit = 67108864")
+        return connection
+
+    @contextmanager
+    def _exclusively(self) -> Iterator[None]:
+        """Queue writers in the kernel, where SQLite would have them sleep and retry.
+
+        Checkpoints run within commits, so this also rules out the race between a writer and a
+        checkpoint that can corrupt the log before SQLite 3.51.3.
+        """
+        if not self._turnstile.acquire(timeout=_PATIENCE_SECONDS):
+            raise StoreUnavailable("another process does not finish its write")
+        try:
+            # A write to a file that has been deleted or replaced would succeed, and be lost.
+            if self._path.stat().st_ino != self._inode:
+                raise StoreUnavailable(f"{self._path} has been replaced")
+            with open(f"{self._path}-lock", "ab", buffering=0) as lock:
+                fcntl.flock(lock, fcntl.LOCK_EX)
+                yield
+        except OSError as error:
+            raise StoreUnavailable(str(error)) from error
+        finally:
+            self._turnstile.release()
+
+    @contextmanager
+    def write(self, *, durable: bool = True, lock: str | None = None) -> Iterator[sa.Connection]:
+        with self._exclusively(), self.read() as connection, connection.begin():
+            driver: Any = connection.connection.driver_connection
+            driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+            driver.execute("BEGIN IMMEDIATE")
+            yield connection
+
+
+class Postgres(Database):
+    def __init__(self, url: sa.URL) -> None:
+        # Without these, a host that vanishes would hold requests and row locks for many minutes.
+        timeouts = {"connect_timeout": "3", "tcp_user_timeout": "10000", "keepalives_idle": "5"}
+        url = url.set(drivername="postgresql+psycopg", query={**timeouts, **url.query})
+        self.engine = sa.create_engine(url, pool_pre_ping=True, **_POOL)
+        self.description = f"PostgreSQL at {url.host or 'localhost'}/{url.database}"
+
+    @contextmanager
+    def write(self, *, durable: bool = True, lock: str | None = None) -> Iterator[sa.Connection]:
+        begin = f"BEGIN; SET LOCAL idle_in_transaction_session_timeout = '{_PATIENCE_SECONDS}s'"
+        if lock is not None:
+            begin += f"; SELECT pg_advisory_xact_lock({zlib.crc32(lock.encode())})"
+        with self.read() as connection, connection.begin():
+            connection.exec_driver_sql(begin)
+            yield connection
+
+
+def connect(url: str, data_dir: Path) -> Database:
+    """The database at `url`, or without one the SQLite file in `data_dir`."""
+    if not url:
+        return Sqlite(data_dir / SQLITE_FILE)
+    try:
+        parsed = sa.make_url(url)
+    except (sa.exc.ArgumentError, ValueError):
+        parsed = None
+    if parsed and parsed.get_backend_name() == "sqlite" and parsed.database:
+        return Sqlite(Path(parsed.database))
+    if not parsed or parsed.get_backend_name() not in ("postgresql", "postgres"):
+        raise StoreError("the database URL must look like postgresql://USER:PASSWORD@HOST/NAME")
+    try:
+        return Postgres(parsed)
+    except ImportError as error:
+        raise StoreError('PostgreSQL needs the cluster extra: pip install ".[cluster]"') from error

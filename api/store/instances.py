@@ -1,0 +1,69 @@
+"""Uploaded instance files."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from api.store.database import Database, Now, Row
+from api.store.jobs import UNFINISHED
+from api.store.tables import instances, jobs
+from api.strict_json import dumps
+
+_DESCRIBED = sa.select(
+    instances.c.serial, instances.c.id, instances.c.description, instances.c.created_at
+)
+
+
+def _owned(owner: str, instance_id: str) -> sa.ColumnElement[bool]:
+    return (instances.c.id == instance_id) & (instances.c.owner == owner)
+
+
+def add(database: Database, owner: str, content: bytes, description: dict[str, Any]) -> Row:
+    """Store a file. The id is a digest, so an upload that is repeated is stored once."""
+    text = dumps(description)
+    instance_id = hashlib.sha256(f"{owner}\n{text}\n".encode() + content).hexdigest()[:32]
+    query = _DESCRIBED.where(_owned(owner, instance_id))
+    with database.write(lock=owner) as connection:
+        if connection.execute(query).first() is None:
+            connection.execute(
+                instances.insert().values(
+                    id=instance_id, owner=owner, description=text, content=content, created_at=Now()
+                )
+            )
+        return connection.execute(query).one()
+
+
+def get(database: Database, owner: str, instance_id: str) -> Row | None:
+    with database.read() as connection:
+        return connection.execute(_DESCRIBED.where(_owned(owner, instance_id))).first()
+
+
+def read_content(database: Database, owner: str, instance_id: str) -> bytes | None:
+    with database.read() as connection:
+        query = sa.select(instances.c.content).where(_owned(owner, instance_id))
+        content: bytes | None = connection.scalar(query)
+    return content
+
+
+def newest(
+    database: Database, owner: str, *, limit: int, before: int | None = None
+) -> Sequence[Row]:
+    query = _DESCRIBED.where(instances.c.owner == owner)
+    if before is not None:
+        query = query.where(instances.c.serial < before)
+    with database.read() as connection:
+        return connection.execute(query.order_by(instances.c.serial.desc()).limit(limit)).all()
+
+
+def delete_unless_needed(database: Database, owner: str, instance_id: str) -> bool:
+    """False if a job that has not ended names the instance."""
+    needed = sa.exists().where(
+        jobs.c.owner == owner, jobs.c.status.in_(UNFINISHED), jobs.c.instance_id == instance_id
+    )
+    with database.write(lock=owner) as connection:
+        if connection.scalar(sa.select(needed)):
+            return False
+        connection.execute(instances.delete().where(_owned(owner, instance_id)))
+    return True

@@ -1,0 +1,115 @@
+"""Request bodies, within the size limit however they are sent, and JSON responses."""
+
+import gzip
+import hashlib
+import io
+import time
+import zlib
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+import orjson
+from flask import Response, request
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
+
+from api.settings import MEGABYTE
+from api.store.jobs import Idempotency
+from api.strict_json import dumps, parse_document
+from api.web.context import service
+from api.web.problems import Problem, invalid
+
+_GZIP_MARK = b"\x1f\x8b"
+_MOST_GZIP_MEMBERS = 10_000
+_DISCARD_SECONDS = 5
+_LONGEST_IDEMPOTENCY_KEY = 255
+
+
+def _limit() -> int:
+    return service().settings.max_body_mb * MEGABYTE
+
+
+def _within_limit(content: bytes) -> bytes:
+    if len(content) > _limit():
+        raise _too_large()
+    return content
+
+
+def _too_large() -> Problem:
+    return Problem(413, f"A body may have at most {_limit() // MEGABYTE} MB, also once unpacked.")
+
+
+def _unpacked(content: bytes) -> bytes:
+    """Undo gzip, told by its mark: people send a .gz file with and without Content-Encoding."""
+    if not content.startswith(_GZIP_MARK):
+        return content
+    try:
+        if content.count(_GZIP_MARK + b"\x08") > _MOST_GZIP_MEMBERS:
+            raise OSError(f"it has more than {_MOST_GZIP_MEMBERS} members")
+        return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)).read(_limit() + 1))
+    except (OSError, EOFError, zlib.error) as error:
+        raise Problem(400, f"The body is not valid gzip: {error}.") from None
+
+
+def _read() -> bytes:
+    if (request.content_encoding or "gzip").lower() not in ("gzip", "x-gzip", "identity"):
+        raise Problem(415, "The only Content-Encoding that is understood is gzip.")
+    try:
+        # Flask cuts a chunked body off in silence, so its limit is set one byte above ours.
+        content = _within_limit(request.get_data(cache=False))
+    except RequestEntityTooLarge:
+        raise _too_large() from None
+    if len(content) < (request.content_length or 0):
+        raise Problem(400, "The body is shorter than its Content-Length.")
+    return _unpacked(content)
+
+
+def read_json() -> Any:
+    """The body as JSON, whatever content type it claims."""
+    content = _read()
+    if not content.strip():
+        raise Problem(400, "The body is empty. Send a JSON document.")
+    return parse_document(content, service().settings.max_nesting)
+
+
+def read_file() -> tuple[bytes, str | None]:
+    """The body, or the one file of a multipart form, and that file's name."""
+    content, name = _read(), None
+    if request.mimetype == "multipart/form-data":
+        parser = FormDataParser(lambda *_, **__: io.BytesIO(), max_form_parts=100)
+        _, fields, files = parser.parse(
+            io.BytesIO(content), request.mimetype, len(content), request.mimetype_params
+        )
+        uploads = [(file.read(), file.filename) for _, file in files.items(multi=True)]
+        uploads = uploads or [(text.encode(), None) for _, text in fields.items(multi=True)]
+        if len(uploads) != 1:
+            raise invalid({"file": [f"The form must hold one file; it holds {len(uploads)}."]})
+        content, name = uploads[0]
+    return _unpacked(content), name
+
+
+def discard_rest(stream: BinaryIO) -> None:
+    """Read what is left of a refused body, within reason, once the response has been sent.
+
+    Most clients listen only when they have sent it all, and would otherwise see a broken pipe.
+    """
+    deadline = time.monotonic() + _DISCARD_SECONDS
+    with suppress(Exception):  # The server's own errors for a broken body have no common class.
+        while time.monotonic() < deadline and stream.read(1 << 16):
+            pass
+
+
+def idempotency(document: Any) -> Idempotency | None:
+    """The request's Idempotency-Key, with a digest that ignores spacing and the order of keys."""
+    key = request.headers.get("Idempotency-Key")
+    if key is None:
+        return None
+    if not (0 < len(key) <= _LONGEST_IDEMPOTENCY_KEY and key.isprintable()):
+        rule = f"Must be 1 to {_LONGEST_IDEMPOTENCY_KEY} printable characters."
+        raise invalid({"Idempotency-Key": [rule]})
+    canonical = orjson.dumps(document, option=orjson.OPT_SORT_KEYS)
+    return Idempotency(key, hashlib.sha256(canonical).hexdigest())
+
+
+def json_response(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return Response(dumps(body) + "\n", status, headers, mimetype="application/json")

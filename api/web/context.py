@@ -1,0 +1,37 @@
+"""How a view reaches the service, and learns who is calling."""
+
+from dataclasses import dataclass
+
+from flask import Flask, current_app, g
+
+from api.service import Service
+from api.web.keys import Keys
+from api.web.metrics import RequestMetrics
+from api.web.waiting import WaitingRoom
+
+
+@dataclass(frozen=True)
+class Web:
+    service: Service
+    keys: Keys
+    waiting_room: WaitingRoom
+    metrics: RequestMetrics
+
+
+def web_of(app: Flask) -> Web:
+    found: Web = app.extensions["apicalis"]
+    return found
+
+
+def web() -> Web:
+    return web_of(current_app)
+
+
+def service() -> Service:
+    return web().service
+
+
+def owner() -> str:
+    """Whose jobs this request may see: a hash of its key, or "" on a service without keys."""
+    name: str = g.owner
+    return name

@@ -1,0 +1,80 @@
+"""Runs the application under gunicorn, on a socket that the supervisor holds."""
+
+import logging
+import socket
+import struct
+from collections import Counter
+from typing import Any
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
+
+from api.runners.lifeline import die_with
+from api.web.context import Web, web_of
+
+_FREE_THREADS = 32  # Beyond those that waiting requests may hold, so that probes always answer.
+_SILENCE_SECONDS = 20
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    listener = socket.create_server((host, port), family=family, backlog=2048)
+    # Connections inherit these, so a client that stalls in mid-request gives its thread back.
+    for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+        listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", _SILENCE_SECONDS, 0))
+    return listener
+
+
+class _Logger(Logger):  # type: ignore[misc]
+    def setup(self, cfg: Any) -> None:
+        """Pass gunicorn's warnings to our own handler."""
+        super().setup(cfg)
+        self.error_log.handlers.clear()
+        self.error_log.setLevel(logging.WARNING)
+        self.error_log.propagate = True
+
+
+class _Gunicorn(BaseApplication):  # type: ignore[misc]
+    def __init__(self, app: Flask, listener: socket.socket) -> None:
+        self._app = app
+        self._web: Web = web_of(app)
+        self._descriptor = listener.detach()
+        super().__init__()
+
+    def load(self) -> Flask:
+        return self._app
+
+    def load_config(self) -> None:
+        settings = self._web.service.settings
+        options = {
+            "bind": f"fd://{self._descriptor}",
+            "workers": settings.web_workers,
+            "worker_class": "gthread",
+            "threads": settings.max_waiters + _FREE_THREADS,
+            "worker_connections": settings.max_waiters + 800,
+            "keepalive": 5,
+            "timeout": 120,
+            "logger_class": _Logger,
+            "control_socket_disable": True,
+            "pre_fork": self._assign_slot,
+            "post_fork": self._start_worker,
+        }
+        for name, value in options.items():
+            self.cfg.set(name, value)
+
+    def _assign_slot(self, arbiter: Any, worker: Any) -> None:
+        """A worker inherits the bell and the counters of the one that it replaces."""
+        taken = Counter(other.slot for other in arbiter.WORKERS.values())
+        worker.slot = min(range(self._web.service.settings.web_workers), key=taken.__getitem__)
+
+    def _start_worker(self, arbiter: Any, worker: Any) -> None:
+        die_with(worker.ppid)
+        self._web.metrics.slot = worker.slot
+        self._web.waiting_room.open(
+            self._web.service.news.listen(worker.slot), closing=lambda: not worker.alive
+        )
+
+
+def run(app: Flask, listener: socket.socket) -> None:
+    _Gunicorn(app, listener).run()
