@@ -5,5 +5,6 @@ from engine.library import FolderLibrary
 from engine.monitor import Monitor, Progress
 from engine.plan import solve
 from engine.result import Result
+from engine.scipy_style import minimize
 
-__all__ = ["DocumentError", "FolderLibrary", "Monitor", "Progress", "Result", "solve"]
+__all__ = ["DocumentError", "FolderLibrary", "Monitor", "Progress", "Result", "minimize", "solve"]

@@ -24,6 +24,8 @@ class Progress:
 class Monitor:
     """Subclass this. Its methods run in the solver's thread, about every 50 ms."""
 
+    every_iteration = False  # True: after each iteration too, which slows a quick run
+
     def progress(self, progress: Progress) -> None:
         return
 

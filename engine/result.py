@@ -6,7 +6,7 @@ from typing import Any
 from engine.core.aliases import Json
 
 # Left out of the JSON where they do not apply. Every other field is always there, null if unknown.
-_OPTIONAL = frozenset({"x", "tour", "names", "observed", "violation", "tracking"})
+_OPTIONAL = frozenset({"x", "variables", "tour", "names", "observed", "violation", "tracking"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +15,7 @@ class Result:
 
     value: float | None = None
     x: list[float] | None = None
+    variables: dict[str, float] | None = None
     tour: list[int] | None = None
     names: list[str | None] | None = None
     optimum: float | None = None

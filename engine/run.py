@@ -45,7 +45,7 @@ class Run:
         problem = self._problem
         try:
             algorithm = self._create_algorithm(problem, **self._plan.parameters)
-            drive(algorithm, problem)
+            drive(algorithm, problem, self.attend if self._monitor.every_iteration else None)
         finally:
             problem.release()
         problem.settle()

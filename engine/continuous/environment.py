@@ -47,6 +47,7 @@ class Environment(ContinuousProblem):
         self.space = space
         self.shift = objective.shift.copy()  # a change may rebind this and `offset`
         self._sign = -1 if objective.maximise else 1
+        self._variables = objective.variables
         self._initial = initial
         self._has_changed = False
         self._settled_loss = math.nan  # at the end of the last epoch
@@ -137,6 +138,8 @@ class Environment(ContinuousProblem):
     def report(self, alternatives: Sequence[Any]) -> Json:
         report = self._standing()
         report["feasible"] = report["value"] is not None and self.best_violation == 0
+        if self._variables and "x" in report:
+            report["variables"] = dict(zip(self._variables, report["x"], strict=True))
         if self.dynamic or self.epoch:
             report |= self.tracking.report()
         if len(alternatives) and self.landscape.pure:

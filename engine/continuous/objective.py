@@ -40,6 +40,7 @@ class ContinuousObjective(Objective):
     # (seed, whether a periodic schedule will move it) gives a landscape for one run.
     create_landscape: Callable[[int, bool], Landscape]
     benchmark: Benchmark | None = None
+    variables: Sequence[str] = ()  # names for the coordinates, if it has any
     maximise: bool = False
     noise: float = 0.0
     constraint_count: int = 0

@@ -27,7 +27,7 @@ cdef class Algorithm:
         return []
 
 
-def drive(Algorithm algorithm not None, Problem problem not None):
+def drive(Algorithm algorithm not None, Problem problem not None, after_iteration=None):
     """Steps the algorithm until the problem stops."""
     with nogil:
         if problem.change_due:
@@ -48,3 +48,6 @@ def drive(Algorithm algorithm not None, Problem problem not None):
             if not problem.stopped:
                 algorithm.step()
                 problem.end_iteration()
+                if after_iteration is not None:
+                    with gil:
+                        after_iteration()
