@@ -1,0 +1,22 @@
+from engine.continuous.modern.evaluator cimport Search
+from engine.continuous.modern.strategy cimport Strategy
+
+
+cdef class CmaSearch(Search):
+    cdef Strategy strategy
+    cdef double* keys
+    cdef double patience  # scales how long a run may go without progress
+
+    # A run is judged over windows of generations, by their best and their median keys.
+    cdef int window
+    cdef int seen
+    cdef double lowest
+    cdef double highest
+    cdef double median_sum
+    cdef double best_median_sum
+    cdef double best_lowest
+    cdef int idle_windows
+
+    cdef void begin(self, const double* centre, double sigma, int size) noexcept nogil
+    cdef void forget_progress(self) noexcept nogil
+    cdef bint is_progressing(self) noexcept nogil
