@@ -4,8 +4,8 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,8 @@ MOST_COLUMNS = 16_384  # as in Excel
 SPARE_ROWS = 100  # titles, headers and the like
 
 _SEPARATORS = "\t;|, "  # on a tie the first wins
+_SAMPLED_COLUMNS = 200
+_CELLS_AT_ONCE = 4096
 _JOINT = "\x1f"  # decoded text holds no control characters
 _LINE = re.compile(r".*\n|.+")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ \t]*$', re.I | re.M)
@@ -30,11 +32,10 @@ def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 
 _STYLES = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-_NOT_PLAIN = re.compile(rf"[^0-9eE+\-.{_JOINT}]")
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9eE+\-{mark}{_JOINT}]") for mark in _STYLES}
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
+class Row(NamedTuple):
     """Cells kept as one string, since a large matrix has too many to keep apart."""
 
     line: int
@@ -58,7 +59,7 @@ class Row:
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 400 and any(style.fullmatch(cell) for style in _STYLES.values())
+    return len(cell) < 400 and bool(_STYLES["."].fullmatch(cell) or _STYLES[","].fullmatch(cell))
 
 
 def as_name(cell: str) -> str:
@@ -90,19 +91,26 @@ def read_numbers(
     """Rows of one cell for each of `columns`. An empty cell gives NaN."""
     decimal = _decimal_mark(rows, separator, warnings)
     values = np.empty((len(rows), len(columns)))
-    for index, row in enumerate(rows):
-        cells = row.cells()
-        if decimal == "." and not _NOT_PLAIN.search(row.packed):
-            try:
-                values[index] = [cell or "nan" for cell in cells] if "" in cells else cells
-                continue
-            except ValueError:
-                pass
-        values[index] = [
-            _number(cell, decimal, row.line, column)
-            for cell, column in zip(cells, columns, strict=True)
-        ]
+    rows_at_once = max(_CELLS_AT_ONCE // len(columns), 1)
+    for first in range(0, len(rows), rows_at_once):
+        block = rows[first : first + rows_at_once]
+        try:
+            numbers = _plain_numbers(_JOINT.join(row.packed for row in block), decimal)
+        except ValueError:
+            numbers = [
+                _number(cell, decimal, row.line, column)
+                for row in block
+                for cell, column in zip(row.cells(), columns, strict=True)
+            ]
+        values[first : first + len(block)] = np.reshape(numbers, (len(block), -1))
     return values
+
+
+def _plain_numbers(packed: str, decimal: str) -> list[float]:
+    """The quick way, for cells that hold no thousands separator and nothing odd."""
+    if _NOT_PLAIN[decimal].search(packed):
+        raise ValueError
+    return [float(cell or "nan") for cell in packed.replace(",", ".").split(_JOINT)]
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -134,7 +142,7 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     fitting = words = 0
     try:
         for row in islice(_rows(text[: 2**17], separator), 2 * SPARE_ROWS):
-            cells = [cell for cell in row.cells()[:200] if cell]
+            cells = [cell for cell in row.cells()[:_SAMPLED_COLUMNS] if cell]
             numbers = sum(map(is_number, cells))
             if numbers >= 2:
                 fitting, words = fitting + 1, words + len(cells) - numbers
@@ -150,7 +158,7 @@ def _decimal_mark(rows: Sequence[Row], separator: str, warnings: list[str]) -> s
     for row in rows:
         if "," not in row.packed and "." not in row.packed:
             continue
-        for cell in row.cells():
+        for cell in row.cells()[:_SAMPLED_COLUMNS]:
             marks = [mark for mark in _STYLES if mark in cell]
             if not marks or not is_number(cell):
                 continue

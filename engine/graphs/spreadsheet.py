@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +32,7 @@ _FILLER = {"coord", "coordinate", "coords", "pos", "position", "gps", "deg", "de
 _UNIT = re.compile(r"[(\[].{0,20}[)\]]|units?|[kcm]?m|mi|ft|px|deg(rees)?|°[NE]?|%|-|", re.I)
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|summe|sum|average|mean):?", re.I)
 _ID = re.compile(r"([0-9]{1,15})(?:[.,]0+)?")
+_MOST_HEADINGS = 256
 _EXPECTED = (
     "Expected TSPLIB, a CSV table of coordinates with columns x and y or lat and lon, or a square "
     "CSV matrix."
@@ -63,9 +64,19 @@ def read_spreadsheet(text: str, name: str, limits: Limits) -> Instance:
     )
 
 
+def _possible_headers(sheet: _Sheet) -> Iterator[tuple[int, Row]]:
+    """The first rows, as far as a few too wide for anything but a matrix."""
+    wide = 0
+    for index, row in enumerate(sheet.rows[:SPARE_ROWS]):
+        yield index, row
+        wide += row.width > _MOST_HEADINGS
+        if wide == 3:
+            return
+
+
 def _labelled_matrix(sheet: _Sheet) -> Instance | None:
     """A matrix that has the same labels across the top as down the side, in any order."""
-    for index, header in enumerate(sheet.rows[:SPARE_ROWS]):
+    for index, header in _possible_headers(sheet):
         if not 2 <= len(sheet.rows) - index - 1 <= header.width:
             continue
         body, headings = sheet.rows[index + 1 :], list(map(as_name, header.cells()))
@@ -155,9 +166,9 @@ def _matrix(sheet: _Sheet, body: list[Row], labels: list[str] | None, skip: int)
 
 
 def _headed_coordinates(sheet: _Sheet) -> Instance | None:
-    for index, header in enumerate(sheet.rows[:SPARE_ROWS]):
+    for index, header in _possible_headers(sheet):
         headings = header.cells()
-        roles = _roles(headings)
+        roles = _roles(headings[:_MOST_HEADINGS])
         if "lat" in roles and "lon" in roles:
             metric, axes = "haversine", [roles["lat"], roles["lon"]]
         elif "x" in roles and "y" in roles:

@@ -76,7 +76,7 @@ class Section:
                 raise self._bad_number(start, end) from None
             count, start = count + len(parts[-1]), end
             if count > most:
-                raise InstanceError(f"{self.name} holds more than the limit of {most:,} numbers.")
+                raise InstanceError(f"{self.name} holds far too many numbers for its DIMENSION.")
         return np.concatenate(parts)
 
     def ids(self, values: Floats) -> list[int]:
@@ -258,9 +258,10 @@ def _matrix(file: Outline, limits: Limits) -> Floats:
     if n is None:
         raise InstanceError("DIMENSION is missing.")
     check_size(n, limits.matrix_cities, f"DIMENSION is {n}. A matrix")
-    weights = file.section("EDGE_WEIGHT").numbers(most=limits.matrix_cities**2)
     rightwards, diagonal = _TRIANGLES.get(layout, (True, True))
     needed = n * n if layout == "FULL_MATRIX" else math.comb(n + diagonal, 2)
+    # A little more is still read, so that the message can say how many there are.
+    weights = file.section("EDGE_WEIGHT").numbers(most=min(3 * needed + 10**5, needed + 10**6))
     if len(weights) != needed:
         raise InstanceError(
             f"DIMENSION is {n}, for which {layout} needs {needed} weights, but "

@@ -11,9 +11,12 @@ from engine.tours.mutations cimport REVERSAL, Mutation, apply, price
 from engine.tours.ring cimport Ring, after, before, between, load, swap_segments
 from engine.tours.tabu cimport TabuSearch
 
+from engine.tours.problem import most_alternatives
+
 cdef enum:
     ELITE = 5  # the best cells: they have the children, and their progress is the network's
     MOST_EXTRA_MOVES = 4
+    CELLS_UNPOLLED = 20  # comparing more tours than this may take long
     # Above this, untangling a random tour takes longer than the rest of the run.
     MOST_CITIES_AT_RANDOM = 1000
 
@@ -54,7 +57,7 @@ cdef class CoptAiNet(TourBuilder):
     def alternatives(self):
         if self.cells == NULL or self.problem.changed:
             return []
-        self.remember()
+        self.remember(min(1 + most_alternatives(self.n), self.size))
         return [ints_to_array(self.cells[self.size + k].tour, self.n)
                 for k in range(self.remembered)]
 
@@ -96,7 +99,7 @@ cdef class CoptAiNet(TourBuilder):
         rank(self.cells, self.count)
         cdef double mean = mean_length(self.cells, self.count)
         if mean >= self.last_mean:
-            self.count = self.suppress(self.cells, self.count)
+            self.count = self.suppress(self.cells, self.count, self.size)
         self.last_mean = mean
         self.follow_progress()
         cdef int parents = min(self.count, <int>ELITE)
@@ -130,7 +133,7 @@ cdef class CoptAiNet(TourBuilder):
         self.idle = 0 if elite < self.elite_record else self.idle + 1
         self.elite_record = min(self.elite_record, elite)
         if self.idle >= self.patience:
-            self.remember()
+            self.remember(self.size)
             self.forget_progress()
         elif self.idle and self.idle % self.mature_after == 0:
             self.mature()
@@ -209,10 +212,12 @@ cdef class CoptAiNet(TourBuilder):
         self.search.wake(after(&self.search.ring, city))
         self.search.wake(city)
 
-    cdef int suppress(self, Cell* cells, int count) noexcept nogil:
+    cdef int suppress(self, Cell* cells, int count, int most) noexcept nogil:
         """Moves the ranked cells that are unlike every better one to the front; counts them."""
         cdef int close = max(2, <int>(self.suppression * self.n)), kept = 0, k, j
         for k in range(count):
+            if kept == most or (kept > CELLS_UNPOLLED and self.problem.poll()):
+                break
             load(&self.mother, cells[k].tour)
             for j in range(kept):
                 if self.resembles(&self.mother, cells[j].tour, close):
@@ -267,13 +272,13 @@ cdef class CoptAiNet(TourBuilder):
             cell.length = self.problem.evaluate(cell.tour)
         rank(self.cells, self.count)
 
-    cdef void remember(self) noexcept nogil:
+    cdef void remember(self, int most) noexcept nogil:
         """Empties the network into the memory, which keeps the best distinct cells."""
         cdef int k, total = self.count + self.remembered
         for k in range(self.remembered):
             swap(self.cells, self.count + k, self.size + k)
         rank(self.cells, total)
-        self.remembered = min(self.suppress(self.cells, total), self.size)
+        self.remembered = self.suppress(self.cells, total, most)
         for k in range(self.remembered):
             swap(self.cells, k, self.size + k)
         self.count = 0

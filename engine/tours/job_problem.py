@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from itertools import islice
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,10 @@ from engine.core.aliases import Floats, Json
 from engine.graphs.graph import Graph
 from engine.graphs.instance import Instance
 from engine.tours.events import Roster
-from engine.tours.problem import TourProblem, tour_length
+from engine.tours.problem import TourProblem, most_alternatives, tour_length
 
 Cities = NDArray[np.intc]
 
-MOST_ALTERNATIVES = 10
 
 
 def reported_length(graph: Graph, tour: ArrayLike) -> float | None:
@@ -40,6 +41,7 @@ class JobProblem(TourProblem):
         self._roster = Roster(instance, most_cities)
         self._set_edges: dict[tuple[int, int], float] = {}  # by events, so they outlast a jam
         self._epoch_changes: list[Json] = []
+        self._recoveries: list[int] = []
         self._epoch_start = 0
         self._start_value = self.best_value()
 
@@ -95,10 +97,12 @@ class JobProblem(TourProblem):
         record.pop("names", None)
         if self.reference is not None:
             record["reference"] = reported_length(self.graph, self.reference)
+        if self.epoch:
+            self._recoveries.append(self.improved_at - self._epoch_start)
         record |= {
             "start_value": self._start_value,
             "evaluations": self.evaluations,
-            "recovery": self.improved_at - self._epoch_start,
+            "time_to_recover": self._recoveries[-1] if self.epoch else None,
             "changes": self._epoch_changes,
         }
         self._epoch_changes = []
@@ -106,11 +110,15 @@ class JobProblem(TourProblem):
 
     def report(self, alternatives: Sequence[Any]) -> Json:
         report = self._valued(self.best()) | self._standing()
-        others = [self._valued(tour) for tour in alternatives if len(tour) == self.graph.n]
-        others = [o for o in others if o["value"] is not None and o["tour"] != report["tour"]]
-        report["alternatives"] = sorted(others, key=lambda o: o["value"])[:MOST_ALTERNATIVES]
+        most = most_alternatives(self.graph.n)
+        others = (self._valued(tour) for tour in alternatives if len(tour) == self.graph.n)
+        others = (o for o in others if o["value"] is not None and o["tour"] != report["tour"])
+        report["alternatives"] = sorted(islice(others, most), key=lambda other: other["value"])
         if self.dynamic or self.epoch:
-            report["tracking"] = {"offline_performance": self.offline_performance()}
+            report["tracking"] = {
+                "offline_performance": self.offline_performance(),
+                "time_to_recover": fmean(self._recoveries) if self._recoveries else None,
+            }
         return report
 
     def _valued(self, tour: Cities) -> Json:

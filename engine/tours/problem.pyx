@@ -51,6 +51,11 @@ def tour_length(Graph graph not None, tour):
     return measure(graph, <int*>address(cities))
 
 
+def most_alternatives(cities):
+    """How many a result lists: fewer long ones, as writing them counts against a time limit."""
+    return min(max(100_000 // cities, 1), 10)
+
+
 def free_edges(Graph graph not None, tour):
     """The places in a tour from which an edge leaves that is not fixed."""
     cities = _checked(tour, graph.n)

@@ -109,6 +109,8 @@ def test_offline_performance_is_the_mean_of_the_best_so_far():
         best[max(at, 6 * epoch + 1)] = value  # a repaired tour stands from the next evaluation
     series = itertools.accumulate((best.get(k) for k in range(1, 19)), lambda a, b: b or a)
     assert result.tracking["offline_performance"] == pytest.approx(np.mean(list(series)))
+    last = trace["evaluations"][-1]
+    assert [e["time_to_recover"] for e in result.epochs[::2]] == [None, last - 12]
 
 
 @pytest.mark.parametrize(
