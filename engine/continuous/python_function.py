@@ -68,7 +68,7 @@ class PythonFunction:
         self.equalities = [flag for each in self._constraints for flag in each.equalities()]
 
     def find_layout(self) -> int:
-        """Tries SciPy's layout, and takes rows if it does not fit. Returns the evaluations spent."""
+        """Tries SciPy's layout, and takes rows if it does not fit. Returns the points spent."""
         count = 1 if self._point.size > 1 else 2  # never a square, which would fit both
         try:
             returned = np.size(self._function(np.tile(self._point, (count, 1)).T, *self._args))

@@ -22,6 +22,7 @@ _SPELLINGS = {
     "\N{SUPERSCRIPT THREE}": "**3",
 }
 _FORBIDDEN = re.compile(r"""[#'"\\;`$@&|~{}?\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]""")
+_LONE_EQUALS = re.compile(r"(?<![<>=!])=(?!=)")
 _CONTEXT = 30
 
 
@@ -33,9 +34,7 @@ class Source:
         pieces = []
         for index, character in enumerate(text):
             piece = " " if character.isspace() else _SPELLINGS.get(character, character)
-            if character == "=" and (text[index - 1 : index] in ("<", ">", "=", "!")):
-                piece = "="
-            elif character == "=" and text[index + 1 : index + 2] == "=":
+            if character == "=" and not _LONE_EQUALS.match(text, index):
                 piece = "="
             if pieces or piece != " ":
                 pieces.append(piece)

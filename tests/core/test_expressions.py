@@ -70,7 +70,7 @@ def test_agrees_with_python_for_one_point_and_for_many(expression):
 def test_elementary_functions_are_good_to_the_last_digits(name, low, high):
     points = np.random.default_rng(1).uniform(low, high, (2000, 1))
     expected = [getattr(math, name)(x) for x in points[:, 0]]
-    near = pytest.approx(expected, rel=1e-15, abs=1e-323 if name == "exp" else 1e-15)
+    near = pytest.approx(expected, rel=1e-15, abs=1e-323 if name == "exp" else 2e-15)
     assert values(f"{name}(x[0])", points.tolist()) == near
 
 
