@@ -2,6 +2,7 @@
 
 from engine.continuous.modern.catalogue import AUTO, MODERN
 from engine.continuous.swarms.catalogue import SWARMS
+from engine.continuous.trackers.catalogue import TRACKERS
 from engine.declaration import AlgorithmSpec
 
-CONTINUOUS_ALGORITHMS: tuple[AlgorithmSpec, ...] = (AUTO, *MODERN, *SWARMS)
+CONTINUOUS_ALGORITHMS: tuple[AlgorithmSpec, ...] = (AUTO, *MODERN, *SWARMS, *TRACKERS)

@@ -97,6 +97,7 @@ def load_benchmark(given: Json, library: Library, limits: Limits) -> ContinuousO
         create,
         anchor=plain.optimum.position if plain.optimum else None,
         constraint_count=len(plain.equalities),
+        work=benchmark.work(n, options) if benchmark.work else 0,
         benchmark=benchmark,
         maximise=benchmark.maximise,
     )

@@ -1,15 +1,17 @@
 """The periodic changes of a continuous problem."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from engine.continuous.space import LARGEST_COORDINATE
 from engine.core.aliases import Json
+from engine.core.rng import Stream
 from engine.document.errors import DocumentError
 from engine.document.fields import Parameter, flag, real, whole
 from engine.dynamics import drifts, leaps
-from engine.dynamics.timeline import ChangeType
+from engine.dynamics.timeline import ChangeType, Moment, between_epochs
 
 if TYPE_CHECKING:
     from engine.continuous.objective import ContinuousObjective
@@ -73,6 +75,32 @@ def _complete_leap(gradual: bool, objective: "ContinuousObjective", schedule: Js
     change["transition"] = transition if unit == "seconds" else int(transition)
 
 
+def _move_peaks(
+    objective: "ContinuousObjective", problem: Any, schedule: Json, stream: Stream
+) -> Iterator[Moment]:
+    return between_epochs(schedule, partial(problem.landscape.change, schedule["change"]))
+
+
+def _complete_peaks(objective: "ContinuousObjective", schedule: Json) -> None:
+    if objective.default_schedule() is None:
+        raise DocumentError.at(
+            "schedule.change.type", "Only the benchmarks moving_peaks and gmpb have peaks to move."
+        )
+
+
+_PEAKS = ChangeType(
+    "Each peak moves its own way, and changes in height and width.",
+    _move_peaks,
+    {
+        "severity": _length(1.0, "How far each peak moves."),
+        "correlation": real(0.0, "The share of its last move that it keeps.", minimum=0, maximum=1),
+        "height_severity": _length(7.0, "The deviation of a change in height."),
+        "width_severity": _length(1.0, "The deviation of a change in width."),
+        "shape_severity": _length(1.0, "Scales the changes in gmpb's angles and ripples."),
+    },
+    _complete_peaks,
+)
+
 CONTINUOUS_CHANGES: dict[str, ChangeType] = {
     "linear": _drift("Every coordinate moves by the severity, always the same way.", drifts.linear),
     "circular": _drift(
@@ -84,4 +112,5 @@ CONTINUOUS_CHANGES: dict[str, ChangeType] = {
     "step": _leap("The optimum leaps at once.", None),
     "ramp": _leap("The optimum glides to a new place at an even speed.", leaps.ramp),
     "quadratic": _leap("The optimum glides to a new place, slowing down.", leaps.quadratic),
+    "peaks": _PEAKS,
 }

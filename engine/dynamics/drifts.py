@@ -16,6 +16,7 @@ from engine.core.aliases import Floats, Json
 from engine.core.rng import Stream
 from engine.document.errors import Faults
 from engine.dynamics.angles import on_circle
+from engine.dynamics.mirror import mirror
 from engine.dynamics.timeline import Moment, between_epochs
 from engine.limits import DEFAULT_LIMITS
 
@@ -89,7 +90,7 @@ def _locate_optimum(objective: "ContinuousObjective", problem: "Environment") ->
     found: Floats = objective.space.bounds.mean(axis=0)
     budget = min(_LOCATING_EVALUATIONS, int(_LOCATING_WORK / (objective.work + found.size)))
     if problem.landscape.pure and budget >= 20 * found.size:
-        job = {"algorithm": "pso", "seed": 0, "stop": {"evaluations": budget}}
+        job = {"algorithm": "auto", "seed": 0, "stop": {"evaluations": budget}}
         result = plan_for(replace(objective, noise=0.0), job, DEFAULT_LIMITS, Faults()).run()
         found = np.array(result.x) if result.value is not None else found
     return found - objective.shift
@@ -109,11 +110,9 @@ class _Walk:
         """What to add to `shift`. An optimum that starts beyond a wall goes no further out."""
         here = shift + self._owed
         low, high = np.minimum(self._low, here), np.maximum(self._high, here)
-        width = np.maximum(high - low, np.finfo(float).tiny)
-        along = np.mod(here - low + self._heading * move, 2 * width)
-        returning = along > width
-        self._heading[returning] *= -1
-        exact = low + np.where(returning, 2 * width - along, along) - shift
+        there, turned = mirror(here + self._heading * move, low, high)
+        self._heading[turned] *= -1
+        exact = there - shift
         made: Floats = np.where(self._is_integer, np.rint(exact), exact)
         self._owed = exact - made
         return made

@@ -40,6 +40,8 @@ cdef class Tracking:
             self.goal = NAN
 
     cdef void end_iteration(self, double distance) noexcept nogil:
+        if not isfinite(distance):
+            return
         observe(&self.distances, distance)
         if self.still_distances.count == 0 or distance < self.still_distances.least:
             self.closest_iteration = self.still_distances.count + 1
@@ -62,7 +64,7 @@ cdef class Tracking:
             self.changes += isfinite(self.goal) or isfinite(self.recovery)
             if isfinite(self.recovery):
                 observe(&self.recoveries, self.recovery)
-        if self.still_distances.count and isfinite(self.still_distances.mean):
+        if self.still_distances.count:
             closest = self.still_distances.least
             observe(&self.closest_distances, closest)
             observe(&self.closest_iterations, self.closest_iteration)

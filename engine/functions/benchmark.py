@@ -47,6 +47,7 @@ class Benchmark:
     options: Mapping[str, Parameter] = field(default_factory=dict)  # more fields of the objective
     defaults: Json = field(default_factory=dict)  # its own defaults for the common fields
     schedule: Json | None = None  # the default, for a landscape that moves by itself
+    work: Callable[[int, Json], int] | None = None  # from (dimension, options): see the objective's
 
     def describe(self) -> Json:
         optimum = self.optimum(self.dimension) if self.optimum else None

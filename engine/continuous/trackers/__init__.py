@@ -1,0 +1,1 @@
+"""Algorithms for problems that move or are noisy."""

@@ -1,0 +1,3 @@
+from engine.continuous.algorithm import ContinuousAlgorithm
+
+class MultiSwarm(ContinuousAlgorithm): ...
