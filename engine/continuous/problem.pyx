@@ -164,11 +164,19 @@ cdef class ContinuousProblem(Problem):
         cdef int m, best = -1
         cdef double score
         self.measure(x, stride, count)
+        cdef const double* results = self.results
+        cdef double sign = self.sign, offset = self.offset, least = INFINITY
         for m in range(count):
-            score = finite_or_worst(self.sign * (self.results[m] + self.offset))
-            if self.noise:
-                score += self.noise * normal(&self.noise_rng)
-            scores[m] = score
+            scores[m] = finite_or_worst(sign * (results[m] + offset))
+            least = min(least, scores[m])
+        if self.noise:
+            for m in range(count):
+                scores[m] += self.noise * normal(&self.noise_rng)
+        elif least >= self.best_score and self.best_is_current and not self.constraint_count:
+            self.count(count)  # the usual case: nothing here is better
+            return
+        for m in range(count):
+            score = scores[m]
             if not self.best_is_current or (
                 not self.best_is_recommended
                 and (
@@ -317,6 +325,17 @@ cdef class ContinuousProblem(Problem):
                     violation[done + m] = self.violations[m]
                 done += size
         return values, violations
+
+    def time_function(self, points, int repeats):
+        """Evaluates one batch of points over and over, for a benchmark to time."""
+        columns = np.ascontiguousarray(np.transpose(points), dtype=np.double)
+        cdef const double* x = <double*>address(columns)
+        cdef int _, count = len(points)
+        if columns.shape != (self.dimension, count) or count > self.landscape.capacity:
+            raise ValueError("not one batch of this problem's points")
+        with nogil:
+            for _ in range(repeats):
+                self.measure(x, count, count)
 
     def adopt(self, point):
         """Makes a point the best solution, by its true value, outside the budget."""

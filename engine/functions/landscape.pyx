@@ -8,6 +8,7 @@ definition serves both.
 from libc.math cimport sqrt
 from libc.string cimport memset
 
+from engine.core.algebra cimport add_combination
 from engine.core.memory cimport address
 from engine.core.rng cimport ROTATION, Rng, fill_normal, seed_rng
 from engine.core.simd cimport const_row, kernel, row
@@ -28,23 +29,10 @@ cdef class Landscape:
         pass
 
 
-cdef kernel add_combination(
+cdef kernel add_rows(
     row out, const_row rows, Py_ssize_t stride, const_row weights, int count, int length
 ) noexcept nogil:
-    """Adds weights[j] times row j to `out`, for j = 0 .. count - 1 in order."""
-    cdef int j, k
-    for j in range(0, count - 3, 4):
-        for k in range(length):
-            out[k] = (
-                out[k]
-                + weights[j] * rows[j * stride + k]
-                + weights[j + 1] * rows[(j + 1) * stride + k]
-                + weights[j + 2] * rows[(j + 2) * stride + k]
-                + weights[j + 3] * rows[(j + 3) * stride + k]
-            )
-    for j in range(count - count % 4, count):
-        for k in range(length):
-            out[k] += weights[j] * rows[j * stride + k]
+    add_combination(out, rows, stride, weights, count, length)
 
 
 cdef class Mapped(Landscape):
@@ -73,10 +61,10 @@ cdef class Mapped(Landscape):
                 z[j * count + m] -= self.source[j]
                 self.mapped[j * count + m] = self.destination[j]
         if count == 1:
-            add_combination(self.mapped, self.transposed, n, z, n, n)
+            add_rows(self.mapped, self.transposed, n, z, n, n)
         else:
             for j in range(n):
-                add_combination(self.mapped + j * count, z, count, self.matrix + j * n, n, count)
+                add_rows(self.mapped + j * count, z, count, self.matrix + j * n, n, count)
         self.inner.evaluate(self.mapped, count, out)
 
 
@@ -107,8 +95,8 @@ def random_rotation(int n, seed):
             block[0] = -1.0 if length > 0.0 else 1.0
             axis[0] += length
             memset(projection, 0, size * sizeof(double))
-            add_combination(projection, block, n, axis, size, size)
+            add_rows(projection, block, n, axis, size, size)
             for j in range(size):
                 factor = -axis[j] / (length * axis[0])
-                add_combination(block + j * n, projection, 0, &factor, 1, size)
+                add_rows(block + j * n, projection, 0, &factor, 1, size)
     return matrix
