@@ -1,8 +1,8 @@
 """Fails if Cython's annotation shows Python at work in code that runs without the GIL.
 
-Every algorithm's `start`, `step` and `react` are `nogil`, and so is all that they call. The compiler
-refuses Python objects there, which leaves two leaks: a hidden call that takes the GIL (an exception
-check, a reference count), and a `with gil` block inside a loop.
+Every algorithm's `start`, `step` and `react` are `nogil`, and so is all that they call. The
+compiler refuses Python objects there, which leaves two leaks: a hidden call that takes the GIL (an
+exception check, a reference count), and a `with gil` block inside a loop.
 """
 
 import re

@@ -93,10 +93,18 @@ def test_the_penalty_rises_until_the_constraint_holds():
     assert result.feasible and result.value == pytest.approx(2e6, rel=1e-3)
 
 
-def test_random_streams_are_sound_and_independent():
+@pytest.mark.parametrize(("draw", "law"), [(Stream.uniform, "uniform"), (Stream.normal, "norm")])
+def test_random_streams_follow_their_law(draw, law):
+    """Over many seeds, a fit's p-values are themselves uniform."""
+    fits = [
+        stats.kstest(draw(Stream(seed, Purpose.SEARCH), 5003), law).pvalue for seed in range(99)
+    ]
+    assert stats.kstest(fits, "uniform").pvalue > 0.01
+
+
+def test_random_streams_are_independent():
     stream = Stream(1, Purpose.SEARCH)
     uniform, normal = stream.uniform(100_003), stream.normal(100_003)
-    assert stats.kstest(uniform, "uniform").pvalue > 0.01 < stats.kstest(normal, "norm").pvalue
     others = [Stream(2, Purpose.SEARCH), Stream(1, Purpose.NOISE)]
     series = [np.roll(normal, lag) for lag in (0, 1, 32, 128)]
     series += [uniform, *(other.uniform(100_003) for other in others)]

@@ -32,10 +32,19 @@ def jobs():
     for more in (
         {"objective": rugged | {"noise": {"sigma": 1}}},
         {"objective": {"benchmark": "gmpb"}, "schedule": {"every": 500}},
-        {"objective": {"benchmark": "ellipsoid"}, "schedule": {"every": 500, "change": {"type": "circular"}}},
-        {"objective": {"expression": WRITTEN, "bounds": [[-3, 3]] * 5, "constraints": ["x[0] >= 1"]}},
+        {
+            "objective": {"benchmark": "ellipsoid"},
+            "schedule": {"every": 500, "change": {"type": "circular"}},
+        },
+        {
+            "objective": {
+                "expression": WRITTEN,
+                "bounds": [[-3, 3]] * 5,
+                "constraints": ["x[0] >= 1"],
+            }
+        },
         {"objective": rugged, "algorithm": "bbpso", "parameters": {"jump": "zaslavskii"}},
-    ):  # fmt: skip
+    ):
         yield more | {"stop": {"evaluations": 1500}}
 
 
