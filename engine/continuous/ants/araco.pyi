@@ -1,0 +1,3 @@
+from engine.continuous.ants.raco import Raco
+
+class Araco(Raco): ...

@@ -1,0 +1,33 @@
+from engine.continuous.algorithm cimport ContinuousAlgorithm
+from engine.continuous.ants.grid cimport Grid
+
+
+cdef enum Side:
+    LOW
+    INNER
+    HIGH
+
+
+cdef class Raco(ContinuousAlgorithm):
+    cdef Grid grid
+    cdef int first_intervals
+    cdef int max_intervals
+    cdef int refine_after
+    cdef double edge
+    cdef double first_expansion
+    cdef double first_shrink
+    cdef double trim
+    cdef double precision
+
+    cdef double* expansion  # the paper's delta 1, for each variable
+    cdef double* shrink  # its delta 2
+    cdef double* best
+    cdef double best_score
+    cdef int idle  # iterations since the best improved or the grid grew finer
+
+    cdef void forget(self) noexcept nogil
+    cdef void reset_rates(self) noexcept nogil
+    cdef void move_domain(self, int j, int peak, Side side) noexcept nogil
+    cdef void conclude(self, double previous_best) noexcept nogil
+    cdef void surround_best(self, int j, double reach) noexcept nogil
+    cdef bint has_converged(self) noexcept nogil

@@ -1,0 +1,1 @@
+"""Clonal selection and immune networks."""
