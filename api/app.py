@@ -16,10 +16,11 @@ from api.web.context import Web, web
 from api.web.keys import Keys
 from api.web.metrics import RequestMetrics
 from api.web.waiting import WaitingRoom
+from api.web.workload import Workload
 
 log = logging.getLogger(__name__)
 
-_UNLOGGED_ROUTES = ("/healthz", "/readyz", "/metrics")
+_PROBES = ("/healthz", "/readyz", "/metrics")
 
 
 def create_app(service: Service) -> Flask:
@@ -33,6 +34,7 @@ def create_app(service: Service) -> Flask:
     problems.register(app)
     app.before_request(_begin)
     app.after_request(_end)
+    app.teardown_request(Workload.dismiss)
 
     routes = [(m, rule.rule) for rule in app.url_map.iter_rules() for m in rule.methods or ()]
     app.extensions["apicalis"] = Web(
@@ -41,6 +43,7 @@ def create_app(service: Service) -> Flask:
         waiting_room=WaitingRoom(
             settings.max_waiters, shared=len(settings.keys) > 1, hears_solvers=not settings.broker
         ),
+        workload=Workload(settings.max_waiters),
         metrics=RequestMetrics(routes, settings.web_workers),
     )
     return app
@@ -49,6 +52,8 @@ def create_app(service: Service) -> Flask:
 def _begin() -> None:
     g.started = time.perf_counter()
     access.check()
+    if request.path not in _PROBES:
+        web().workload.admit()
 
 
 def _end(response: Response) -> Response:
@@ -59,7 +64,7 @@ def _end(response: Response) -> Response:
     seconds = time.perf_counter() - g.started
     route = request.url_rule.rule if request.url_rule else "other"
     web().metrics.count((request.method, route), response.status_code, seconds)
-    if route not in _UNLOGGED_ROUTES:
+    if route not in _PROBES:
         # The route, not the URL: a caller may have put a key in that by mistake.
         about = {"method": request.method, "route": route, "status": response.status_code}
         if "job_id" in g:

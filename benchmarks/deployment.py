@@ -106,7 +106,7 @@ class Postgres:
         )
 
     def start(self) -> None:
-        options = f"-h 127.0.0.1 -p {self._port} -k ''"
+        options = f"-h 127.0.0.1 -p {self._port} -k '' -c fsync=off"
         self._run("pg_ctl", "start", "--pgdata=.", "--log=log", "-o", options)
 
     def crash(self) -> None:

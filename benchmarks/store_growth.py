@@ -75,7 +75,7 @@ def main() -> None:
     publish(
         "A growing store",
         f"""Two services whose stores hold {SIZES[0]:,} and {SIZES[1]:,} ended jobs are called in
-turn over loopback. Median milliseconds of 200 requests.
+turn over loopback. Median milliseconds of 200 requests. PostgreSQL runs without `fsync`.
 
 {table(header, rows)}
 """,

@@ -14,6 +14,7 @@ from api.store.database import Row
 from api.web.bodies import json_response, read_file
 from api.web.context import owner, service
 from api.web.problems import Problem, invalid
+from engine.data.named import examples
 from engine.graphs.reader import InstanceError, read_instance
 
 blueprint = Blueprint(
@@ -85,9 +86,10 @@ def upload_instance(query: dict[str, Any]) -> Response:
 @blueprint.arguments(schemas.PageQuery, location="query")
 @blueprint.response(200, schemas.InstancePageSchema)
 def list_instances(query: dict[str, Any]) -> Response:
-    """List uploaded instances"""
+    """List uploaded instances, and those that have a name"""
+    named = {*service().library(owner()).names("tsplib"), *examples()}
     newest = partial(instances.newest, service().database, owner())
-    return json_response(schemas.page(query, newest, _describe))
+    return json_response(schemas.page(query, newest, _describe) | {"named": sorted(named)})
 
 
 @blueprint.route("/<id:instance_id>", methods=["GET"])

@@ -163,6 +163,7 @@ class InstanceSchema(Schema):
 
 class InstancePageSchema(Schema):
     items = fields.List(fields.Nested(InstanceSchema), required=True)
+    named = fields.List(fields.String(), required=True, **_about('For `{"tsplib": NAME}`.'))
     next = fields.String(required=True, allow_none=True)
 
 

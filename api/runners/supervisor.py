@@ -18,6 +18,7 @@ from api.runners.bells import Bell
 from api.runners.lifeline import die_with
 from api.runners.sweeper import SWEEP_SECONDS, Sweeper, new_holder
 from api.service import Service
+from api.store.leases import SILENT
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +60,7 @@ class Supervisor:
                 if child.process is None and time.monotonic() >= child.start_due:
                     self._start(child)
             if time.monotonic() >= sweep_due:
-                self._sweeper.sweep()
+                self._sweeper.sweep(self._end_hung_child)
                 sweep_due = time.monotonic() + SWEEP_SECONDS
             starts = [child.start_due for child in self._children if child.process is None]
             self._reap(until=min([sweep_due, *starts]))
@@ -102,6 +103,18 @@ class Supervisor:
                     log.warning("process died", extra=about)
                 self._bury(child, None if self._stop_requests else crash)
 
+    def _end_hung_child(self, holder: str) -> None:
+        for child in self._children:
+            if child.process and child.holder == holder:
+                log.warning("process hangs", extra={"role": child.role, "child": child.process.pid})
+                self._kill(child, SILENT)
+
+    def _kill(self, child: _Child, crash: str | None) -> None:
+        if child.process:
+            child.process.kill()
+            child.process.join()
+            self._bury(child, crash)
+
     def _bury(self, child: _Child, crash: str | None) -> None:
         if child.process:
             child.process.close()
@@ -120,10 +133,7 @@ class Supervisor:
                 break
             self._reap(until=deadline)
         for child in self._children:
-            if child.process:
-                child.process.kill()
-                child.process.join()
-                self._bury(child, None)
+            self._kill(child, None)
         self._service.database.close()
 
 

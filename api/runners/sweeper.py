@@ -5,6 +5,7 @@ import os
 import secrets
 import socket
 import time
+from collections.abc import Callable
 
 from api.service import Service
 from api.store import leases, upkeep
@@ -12,7 +13,9 @@ from api.store.database import StoreUnavailable
 
 log = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 1.0
+SWEEP_SECONDS = 0.5
+_LONGEST_GAP_SECONDS = 2.0
+_CANCEL_SECONDS = 1.0  # A solver that can still run Python has ended itself by then.
 _RETENTION_SECONDS = 60.0
 _MOST_REMINDERS = 64
 
@@ -27,6 +30,8 @@ def _is_orphan(holder: str) -> bool:
     host, pid, _ = holder.rsplit(" ", 2)
     if host != socket.gethostname():
         return False
+    if int(pid) == os.getpid():  # In a container that restarts, we have our predecessor's id.
+        return True
     try:
         os.kill(int(pid), 0)
     except OSError as error:
@@ -40,9 +45,10 @@ class Sweeper:
         self._store_down = False
         self._leases_trusted_from = 0.0
         self._retention_due = 0.0
+        self._swept_at = time.time()
 
     def release_orphans(self) -> None:
-        """After a crash of the whole service, spare its jobs the wait for their leases to end."""
+        """At start: spare the jobs of a crashed service the wait for their leases to end."""
         for holder in filter(_is_orphan, leases.holders(self._service.database)):
             self.release(holder, "died with its service")
 
@@ -52,20 +58,34 @@ class Sweeper:
         except StoreUnavailable as error:
             self._note_outage(error)  # The lease will run out instead.
 
-    def sweep(self) -> None:
+    def sweep(self, end_child: Callable[[str], None]) -> None:
+        """`end_child` is given each holder that hangs, and kills it if it is ours."""
         database = self._service.database
+        # After a laptop's sleep or a step of the clock, leases have ended through no one's fault.
+        if time.time() - self._swept_at > _LONGEST_GAP_SECONDS:
+            self._excuse_leases()
+        self._swept_at = time.time()
         try:
             if self._store_down:
                 upkeep.check_writable(database)
                 self._store_down = False
                 log.info("store available again")
             if time.monotonic() >= self._leases_trusted_from:
-                self._took_back(leases.release_expired(database), "let its lease run out")
+                self._take_back_hung_jobs(end_child)
             if queued := leases.count_queued(database, at_most=_MOST_REMINDERS):
                 self._service.dispatcher.remind(queued)
             self._apply_retention()
         except StoreUnavailable as error:
             self._note_outage(error)
+
+    def _take_back_hung_jobs(self, end_child: Callable[[str], None]) -> None:
+        database = self._service.database
+        if hung := leases.unresponsive_holders(database, cancel_seconds=_CANCEL_SECONDS):
+            for holder in hung:
+                end_child(holder)
+            # The margin gives the holder's own supervisor, which can replace it, the first go.
+            expired = leases.release_expired(database, margin=_LONGEST_GAP_SECONDS)
+            self._took_back(expired, leases.SILENT)
 
     def _apply_retention(self) -> None:
         days = self._service.settings.retention_days
@@ -86,5 +106,8 @@ class Sweeper:
         if not self._store_down:
             log.error("store unavailable", extra={"cause": str(error)})
         self._store_down = True
-        # No solver could renew its lease meanwhile, so give them all the time to do it.
+        self._excuse_leases()
+
+    def _excuse_leases(self) -> None:
+        """No solver could renew its lease just now, so give them all the time to do it."""
         self._leases_trusted_from = time.monotonic() + self._service.settings.lease_seconds

@@ -18,6 +18,7 @@ from api.store.tables import epochs, jobs, parts
 from api.strict_json import dumps
 
 MAX_CRASHES = 3
+SILENT = "stopped responding"
 
 
 @dataclass(frozen=True, slots=True)
@@ -211,8 +212,17 @@ def release(database: Database, holder: str, crash: str | None) -> list[str]:
     return _take_back(database, jobs.c.holder == holder, crash)
 
 
-def release_expired(database: Database) -> list[str]:
-    return _take_back(database, jobs.c.lease_ends_at < Now(), "stopped renewing its lease")
+def unresponsive_holders(database: Database, cancel_seconds: float) -> Sequence[str]:
+    """Those whose lease has ended, or who have ignored a cancel for so long."""
+    late = (jobs.c.lease_ends_at < Now()) | (jobs.c.cancelled_at < Now() - cancel_seconds)
+    with database.read() as connection:
+        query = sa.select(jobs.c.holder).where(jobs.c.status == "running", late)
+        return connection.scalars(query).all()
+
+
+def release_expired(database: Database, margin: float = 0) -> list[str]:
+    """Take back the jobs whose lease ended over `margin` seconds ago."""
+    return _take_back(database, jobs.c.lease_ends_at < Now() - margin, SILENT)
 
 
 def _take_back(database: Database, which: sa.ColumnElement[bool], crash: str | None) -> list[str]:

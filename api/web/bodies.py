@@ -16,7 +16,7 @@ from werkzeug.formparser import FormDataParser
 from api.settings import MEGABYTE
 from api.store.jobs import Idempotency
 from api.strict_json import dumps, parse_document
-from api.web.context import service
+from api.web.context import service, web
 from api.web.problems import Problem, invalid
 
 _GZIP_MARK = b"\x1f\x8b"
@@ -43,6 +43,7 @@ def _unpacked(content: bytes) -> bytes:
     """Undo gzip, told by its mark: people send a .gz file with and without Content-Encoding."""
     if not content.startswith(_GZIP_MARK):
         return content
+    web().workload.admit_large_body()
     try:
         if content.count(_GZIP_MARK + b"\x08") > _MOST_GZIP_MEMBERS:
             raise OSError(f"it has more than {_MOST_GZIP_MEMBERS} members")
@@ -54,6 +55,11 @@ def _unpacked(content: bytes) -> bytes:
 def _read() -> bytes:
     if (request.content_encoding or "gzip").lower() not in ("gzip", "x-gzip", "identity"):
         raise Problem(415, "The only Content-Encoding that is understood is gzip.")
+    if (
+        "Transfer-Encoding" in request.headers
+        or MEGABYTE < (request.content_length or 0) <= _limit()
+    ):
+        web().workload.admit_large_body()
     try:
         # Flask cuts a chunked body off in silence, so its limit is set one byte above ours.
         content = _within_limit(request.get_data(cache=False))

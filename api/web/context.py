@@ -8,6 +8,7 @@ from api.service import Service
 from api.web.keys import Keys
 from api.web.metrics import RequestMetrics
 from api.web.waiting import WaitingRoom
+from api.web.workload import Workload
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class Web:
     service: Service
     keys: Keys
     waiting_room: WaitingRoom
+    workload: Workload
     metrics: RequestMetrics
 
 

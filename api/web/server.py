@@ -13,7 +13,6 @@ from gunicorn.glogging import Logger
 from api.runners.lifeline import die_with
 from api.web.context import Web, web_of
 
-_FREE_THREADS = 32  # Beyond those that waiting requests may hold, so that probes always answer.
 _SILENCE_SECONDS = 20
 
 
@@ -51,8 +50,8 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
             "bind": f"fd://{self._descriptor}",
             "workers": settings.web_workers,
             "worker_class": "gthread",
-            "threads": settings.max_waiters + _FREE_THREADS,
-            "worker_connections": settings.max_waiters + 800,
+            "threads": self._web.workload.threads,
+            "worker_connections": self._web.workload.threads + 600,
             "keepalive": 5,
             "timeout": 120,
             "logger_class": _Logger,

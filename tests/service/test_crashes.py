@@ -10,7 +10,6 @@ import pytest
 from service_support import ENDLESS, QUICK, has_solution, without_time
 
 import engine
-from api.store.database import connect
 from benchmarks.deployment import eventually
 
 
@@ -111,22 +110,21 @@ def test_sigterm_lets_a_short_job_end(start_service):
         assert {process.wait(100) for process in service.processes.values()} == {0}
 
 
-def test_a_lease_is_renewed_while_its_solver_lives_and_taken_when_it_hangs(start_service):
-    service = start_service(lease_seconds=3, workers=2)
+def test_leases_are_renewed_and_a_solver_that_hangs_is_replaced(start_service):
+    service = start_service(lease_seconds=3)
     client = service.client()
     job_id = client.submit(ENDLESS)
     solver = service.solver_of(job_id)
     assert client.job(job_id, wait=4.5)["attempts"] == 1
-    # While we write, the solver cannot be frozen with SQLite's one write lock in its hands.
-    database = connect(service.environment.get("APICALIS_DATABASE", ""), service.data_dir)
-    with database.write():
-        os.kill(solver, signal.SIGSTOP)
-        eventually(lambda: psutil.Process(solver).status() == psutil.STATUS_STOPPED)
-    database.close()
-    assert service.solver_of(job_id, attempt=2) != solver
-    os.kill(solver, signal.SIGCONT)
-    eventually(lambda: service.logged("job was deleted or taken back; outcome dropped", job=job_id))
-    assert client.job(job_id)["status"] == "running"
+    os.kill(solver, signal.SIGSTOP)
+    successor = service.solver_of(job_id, attempt=2)
+    assert successor != solver
+
+    client.job_when(job_id, has_solution)
+    os.kill(successor, signal.SIGSTOP)
+    client.post(f"/v1/jobs/{job_id}/cancel")
+    job = client.ended(job_id)
+    assert (job["status"], job["result"]["x"]) == ("cancelled", job["progress"]["x"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="fills the disk with prlimit")

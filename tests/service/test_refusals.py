@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from service_support import ENDLESS, QUICK, read_events
@@ -127,3 +129,22 @@ def test_limits_that_need_a_real_server(start_service):
 
     streams[0].close()
     eventually(lambda: client.get(f"{job}?wait=0.01").ok, pause=0.2)
+
+
+def test_a_busy_process_sheds_requests_but_answers_probes(in_process, monkeypatch):
+    monkeypatch.setattr("api.web.workload.WORKING_REQUESTS", 0)
+    app = in_process(max_waiters=1)
+    working, done = threading.Event(), threading.Event()
+
+    def work_until_done():
+        working.set()
+        return done.wait()
+
+    monkeypatch.setattr("api.routes.catalogue.describe_algorithms", work_until_done)
+    with ThreadPoolExecutor() as pool:
+        pool.submit(app.client().get, "/v1/algorithms")
+        working.wait()
+        answers = [app.client().get(path).status_code for path in ("/v1/jobs", "/readyz")]
+        done.set()
+    assert answers == [429, 200]
+    assert app.client().get("/v1/jobs").status_code == 200

@@ -75,6 +75,7 @@ def test_added_data_can_be_named_at_once(service, client, tmp_path):
     (tmp_path / "yard4.tsp").write_bytes(RECTANGLE)
     added = command("data", "add", tmp_path, environment=service.environment)
     assert (added.returncode, added.stdout) == (0, "Added tsplib yard4\n")
+    assert {"yard4", "grid64"} <= set(client.get("/v1/instances").json()["named"])
     assert client.solve(document)["result"]["value"] == 14
 
 
