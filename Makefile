@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench build clean
+.PHONY: run test lint bench docs build clean
 
 run: build
 	$(BIN)/python -m api serve $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/has-lint
 
 bench: build $(VENV)/has-peers
 	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: build
+	$(BIN)/python -m docs.make_reference
 
 # Compiles in place, and only what has changed.
 build: $(VENV)/has-build

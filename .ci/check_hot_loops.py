@@ -16,7 +16,8 @@ from Cython.Build import cythonize
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 from setup import DIRECTIVES, JOBS
 
-SCORE = re.compile(r'<pre class="cython line score-(\d+)"[^>]*>.*?<span class="[^"]*">(\d+)</span>')
+LINE = re.compile(r'line score-(\d+)"[^>]*>.*?<span class="[^"]*">(\d+)</span>')
+TAKES_GIL = re.compile(r"WithGIL|PyGILState_Ensure")  # which Cython's own score leaves out
 # The driver calls a monitor that has asked to hear of each iteration.
 GIL_IN_LOOP_ALLOWED = {"engine/core/algorithm.pyx"}
 
@@ -35,8 +36,12 @@ def statements(source: str) -> Iterator[tuple[range, int, str]]:
 
 
 def faults(path: Path, annotation: str) -> Iterator[str]:
-    scores = {int(line): int(score) for score, line in SCORE.findall(annotation)}
-    if not any(scores.values()):
+    touching = {
+        int(line[2])
+        for part in annotation.split('<pre class="cython ')
+        if (line := LINE.match(part)) and (int(line[1]) or TAKES_GIL.search(part))
+    }
+    if not touching:
         yield f"{path}: the annotation could not be read"
     headers: list[tuple[int, str]] = []
     for lines, indent, text in statements(path.read_text()):
@@ -46,7 +51,7 @@ def faults(path: Path, annotation: str) -> Iterator[str]:
         inside = around[released[-1] + 1 :] if released else []
         if released and "with gil:" not in inside:
             if text != "with gil:":
-                if any(scores.get(line) for line in lines):
+                if touching.intersection(lines):
                     yield f"{path}:{lines[0]}: touches Python without the GIL: {text}"
             elif path.as_posix() not in GIL_IN_LOOP_ALLOWED and any(
                 header.startswith(("for ", "while ")) for header in inside
