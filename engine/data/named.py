@@ -31,8 +31,8 @@ def named_instance(name: str, library: Library) -> tuple[str, bytes]:
             return match, examples()[match].read_bytes()
     near = difflib.get_close_matches(name[:200], known, n=1, cutoff=0.75)
     raise InstanceError(
-        f"The instance {quoted(name)} has not been added. "
-        + (f"Did you mean {near[0]!r}? " if near else "")
-        + "Import its file with `apicalis data add PATH`, or download TSPLIB with "
-        f"`apicalis data fetch`. These examples need neither: {', '.join(examples())}."
+        f"The instance {quoted(name)} has not been added. Import its file with "
+        "`apicalis data add PATH`, or download TSPLIB with `apicalis data fetch`. These examples "
+        f"need neither: {', '.join(examples())}."
+        + (f" The nearest name that is there is {near[0]!r}." if near else "")
     )

@@ -105,5 +105,5 @@ def default_budget(algorithm: str, instance: Instance) -> int:
     n = instance.dimension
     if all(spec.name != algorithm for spec in _DISSERTATION):
         return default_tours(algorithm, n, instance.symmetric)
-    ants = max(min(3 * n * n, 20_000, 5_000_000 // n), 41)
+    ants = max(min(3 * n * n, 8_000, 3_000_000 // n), 41)
     return 5 * ants if algorithm == "copt_ainet" else ants

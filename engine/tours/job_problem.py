@@ -18,7 +18,6 @@ from engine.tours.problem import TourProblem, most_alternatives, tour_length
 Cities = NDArray[np.intc]
 
 
-
 def reported_length(graph: Graph, tour: ArrayLike) -> float | None:
     """An int where weights are whole, exact past 2^53 too; None if a fixed edge is missing."""
     length = tour_length(graph, tour)

@@ -58,6 +58,7 @@ cdef class TourProblem(Problem):
     cdef Arena arena
 
     cdef void improve(self, double length) noexcept nogil
+    cdef void end_evaluation(self) noexcept nogil
     cdef void verify(self, double claimed) noexcept nogil
     cdef void store(self, const int* tour, double length) noexcept nogil
     cdef void begin(self) noexcept nogil

@@ -146,8 +146,6 @@ cdef class TourProblem(Problem):
         self.best_length = self.stored_length = length
         if self.evaluations:
             self.improve(length)
-            if length <= self.target:
-                self.reach_target()
 
     cdef begin_change(self):
         """Forgets the changes that the algorithm has already reacted to."""
@@ -178,9 +176,7 @@ cdef class TourProblem(Problem):
         self.unheard = self.noticeable = False
         self.evaluations += 1
         self.improve(self.stored_length)
-        if self.best_length <= self.target:
-            self.reach_target()
-        self.checkpoint()
+        self.end_evaluation()
 
     cdef double evaluate(self, const int* tour) noexcept nogil:
         if self.room() <= 0:
@@ -191,9 +187,7 @@ cdef class TourProblem(Problem):
             self.held = False
             self.store(tour, length)
             self.improve(length)
-            if length <= self.target:
-                self.reach_target()
-        self.count(0)
+        self.end_evaluation()
         return length
 
     cdef void offer(self, double length, TourHolder holder) noexcept nogil:
@@ -211,6 +205,12 @@ cdef class TourProblem(Problem):
                 self.verify(length)
             else:
                 self.improve(length)
+        self.end_evaluation()
+
+    cdef void end_evaluation(self) noexcept nogil:
+        """A change, too, may have brought the best tour down to the target."""
+        if self.best_length <= self.target:
+            self.reach_target()
         self.count(0)
 
     cdef void verify(self, double claimed) noexcept nogil:
@@ -219,8 +219,6 @@ cdef class TourProblem(Problem):
         self.collect()
         if self.best_length < before:
             self.improve(self.best_length)
-        if self.best_length <= self.target:
-            self.reach_target()
         self.doubted_length = claimed
         self.noticeable |= fabs(claimed - self.best_length) > 1e-9 * fabs(claimed)
 

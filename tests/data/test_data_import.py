@@ -172,5 +172,5 @@ def test_a_name_is_found_in_any_case_or_gives_the_command_to_add_it(tmp_path):
     library = FolderLibrary(tmp_path)
     library.add("tsplib", "kroC100", TSP)
     assert named_instance("KROC100.tsp", library) == ("kroC100", TSP)
-    with pytest.raises(InstanceError, match=r"mean 'kroC100'.*apicalis data add"):
+    with pytest.raises(InstanceError, match=r"apicalis data add.*nearest.*'kroC100'"):
         named_instance("kroA100", library)

@@ -102,6 +102,15 @@ def test_detecting_a_hidden_change_costs_an_evaluation_an_iteration():
     assert hidden.evaluations == told.evaluations + 4
 
 
+def test_a_target_is_judged_once_all_simultaneous_changes_have_landed():
+    free = {"at": 9, "edges": [[a, b, 0] for a, b in itertools.combinations(range(30), 2)]}
+    stop = {"evaluations": 20, "target": 1}
+    reached = solve(CITIES, {"events": [free]}, stop=stop)
+    assert (reached.stopped, reached.evaluations) == ("target", 10)
+    missed = solve(CITIES, {"events": [free, {"at": 9, "add": [[-9, -9]]}]}, stop=stop)
+    assert missed.stopped == "evaluations"
+
+
 def test_offline_performance_is_the_mean_of_the_best_so_far():
     result = solve(CITIES, periodic("cities", every=6, epochs=3, share=0.5), "copt_ainet")
     trace, best = result.trace, {}

@@ -69,7 +69,7 @@ def test_whole_lengths_are_exact_past_the_precision_of_a_double():
     ("document", "path", "cause"),
     [
         ({"objective": {"tsplib": "kroC100"}}, "objective.tsplib", "apicalis data add"),
-        ({"objective": {"tsplib": "../grid64"}}, "objective.tsplib", "Did you mean 'grid64'"),
+        ({"objective": {"tsplib": "../grid64"}}, "objective.tsplib", "there is 'grid64'"),
         ({"objective": {"instance": "other"}}, "objective.instance", "POST /v1/instances"),
         ({"objective": {"cities": []}}, "objective.cities", "empty"),
         ({"objective": {"cities": [1, 2]}}, "objective.cities", "Row 0 must be 2 numbers"),
