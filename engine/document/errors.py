@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from types import TracebackType
 from typing import Any
 
@@ -52,7 +53,7 @@ class Faults:
 
     def load_valid_part(self, schema: type[Schema], data: Any) -> Json:
         try:
-            return dict(schema().load(data))
+            return dict(shared_instance(schema).load(data))
         except ValidationError as error:
             self._errors |= _flatten(error.messages, "")
             return error.valid_data if isinstance(error.valid_data, dict) else {}
@@ -63,6 +64,12 @@ class Faults:
     def raise_any(self) -> None:
         if self._errors:
             raise self.error()
+
+
+@lru_cache(maxsize=256)
+def shared_instance(schema: type[Schema]) -> Schema:
+    """Making a schema costs more than loading with it, and loading is safe across threads."""
+    return schema()
 
 
 def join(path: str, key: object) -> str:

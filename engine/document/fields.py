@@ -9,7 +9,7 @@ import numpy as np
 from marshmallow import Schema, ValidationError, fields, missing, validate
 
 from engine.core.aliases import Floats, Json
-from engine.document.errors import DocumentError, quoted, suggestion
+from engine.document.errors import DocumentError, quoted, shared_instance, suggestion
 
 Parameter = fields.Field[Any]
 
@@ -38,7 +38,7 @@ def schema_of(parameters: Mapping[str, Parameter], name: str = "Parameters") -> 
 
 def load(schema: type[Schema], data: Any, path: str = "") -> Json:
     try:
-        return dict(schema().load(data))
+        return dict(shared_instance(schema).load(data))
     except ValidationError as error:
         raise DocumentError.from_validation(error, path) from None
 

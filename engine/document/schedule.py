@@ -17,7 +17,6 @@ from engine.document.fields import (
     load,
     raw,
     real,
-    schema_of,
     seed,
     whole,
 )
@@ -87,7 +86,7 @@ def _check_periodic(schedule: Json, objective: Objective, limits: Limits) -> Non
         hint = suggestion(name or "", objective.change_types)
         raise DocumentError.at("schedule.change.type", f"{fault} {hint}")
     change_type = objective.change_types[name]
-    settings = load(schema_of(change_type.parameters), settings, "schedule.change")
+    settings = load(change_type.schema, settings, "schedule.change")
     schedule["change"] = {"type": name} | settings
     if change_type.complete:
         change_type.complete(objective, schedule)

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
+
+from marshmallow import Schema
 
 from engine.core.aliases import Json
 from engine.core.problem import Problem
 from engine.core.rng import Purpose, Stream
-from engine.document.fields import Parameter
+from engine.document.fields import Parameter, schema_of
 
 _LONGEST_CATCH_UP = 0.02  # seconds
 
@@ -31,6 +33,10 @@ class ChangeType:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     # (objective, schedule) may fill in schedule["change"], or raise DocumentError.
     complete: Callable[[Any, Json], None] | None = None
+
+    @cached_property
+    def schema(self) -> type[Schema]:
+        return schema_of(self.parameters)
 
 
 def between_epochs(schedule: Json, apply: Callable[[], object]) -> Iterator[Moment]:
