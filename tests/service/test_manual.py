@@ -1,0 +1,63 @@
+"""The README and the docs: their commands run, their links lead somewhere."""
+
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import engine
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+needs_tools = pytest.mark.skipif(
+    not all(map(shutil.which, ["curl", "jq"])), reason="needs curl and jq"
+)
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", (ROOT / page).read_text())
+
+
+def run_in_shell(page, service, folder):
+    script = "\n".join(blocks(page, "sh")).replace(
+        "localhost:8000", service.url.removeprefix("http://")
+    )
+    script = 'set -eo pipefail; curl() { command curl --fail --noproxy "*" "$@"; }\n' + script
+    finished = subprocess.run(["bash", "-c", script], cwd=folder, capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+    return finished.stdout
+
+
+@needs_tools
+def test_the_readmes_curl_lines(service):
+    printed = run_in_shell("README.md", service, ROOT)
+    jobs = [json.loads(line) for line in printed.splitlines()]
+    assert [job["status"] for job in jobs] == ["succeeded"] * 4
+    benchmark, tour, moving, can = (job["result"] for job in jobs)
+    assert benchmark["gap"] < 1e-6
+    assert sorted(tour["tour"]) == list(range(1, 121))
+    assert [epoch["gap"] < 1e-6 for epoch in moving["epochs"]] == [True] * 10
+    assert can["variables"]["h"] == pytest.approx(2 * can["variables"]["r"], rel=1e-3)
+
+
+@needs_tools
+def test_the_api_pages_curl_lines(service, tmp_path):
+    printed = run_in_shell("docs/api.md", service, tmp_path).splitlines()
+    assert printed[1] == "121" and "event: done" in printed and float(printed[-1]) == 14
+
+
+def test_the_python_pages_examples():
+    names = {}
+    for example in blocks("docs/python.md", "python"):
+        exec(example, names)
+    assert names["result"].value < 1
+    assert names["fit"].x == pytest.approx([2.5, 1.3], abs=1e-4)
+
+
+@pytest.mark.parametrize("page", ["docs/jobs.md", "docs/expressions.md"])
+def test_a_pages_first_job_runs(page):
+    assert engine.solve(json.loads(blocks(page, "json")[0])).feasible
