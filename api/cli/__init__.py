@@ -6,9 +6,9 @@ Commands import the service inside their bodies, so that none pays for another's
 import click
 
 from api import __version__
-from api.cli import data, serve, solve
+from api.cli import data, experiment, serve, solve
 
-COMMANDS = [serve.serve, serve.worker, solve.solve, data.data]
+COMMANDS = [serve.serve, serve.worker, solve.solve, experiment.experiment, data.data]
 
 
 @click.group(commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})

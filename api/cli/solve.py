@@ -19,7 +19,7 @@ from engine.library import FolderLibrary
 from engine.monitor import Monitor, Progress
 from engine.plan import prepare
 
-_INTERRUPTED = 128 + signal.SIGINT
+INTERRUPTED = 128 + signal.SIGINT
 
 
 class _OneUpload(FolderLibrary):
@@ -110,4 +110,4 @@ def solve(
         result = plan.run(terminal)
     click.echo(dumps({"seed": plan.request["seed"], **result.to_json()}))
     if result.stopped == "cancelled":
-        raise SystemExit(_INTERRUPTED)
+        raise SystemExit(INTERRUPTED)

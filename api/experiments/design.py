@@ -9,7 +9,7 @@ import math
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from api.experiments.labels import name_objective, tell_apart, with_settings
@@ -64,9 +64,10 @@ class Design:
     def cell(self, place: Place) -> Cell:
         return self.cells[place.objective][place.algorithm]
 
-    def job(self, place: Place) -> Json:
-        """The job document of one run, with every default filled in."""
-        return self.cell(place).request(self.layout.run_seed(place))
+    def plan(self, place: Place) -> Plan:
+        """With one run's job document as its request. To run it, see `local`."""
+        cell = self.cell(place)
+        return replace(cell.plan, request=cell.request(self.layout.run_seed(place)))
 
 
 @dataclass(frozen=True)

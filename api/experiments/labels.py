@@ -16,7 +16,7 @@ _LONGEST_FORMULA = 40
 
 def shorten(text: str, length: int) -> str:
     text = "".join(char for char in " ".join(text[: 4 * length].split()) if char.isprintable())
-    return text if len(text) <= length else text[: length - 1] + "…"
+    return text if len(text) <= length else text[: length - 3] + "..."
 
 
 def name_objective(objective: Objective) -> str:

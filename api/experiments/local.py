@@ -6,7 +6,6 @@ Solvers release the GIL, so threads use as many cores as processes would.
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from dataclasses import replace
 from typing import Any
 
 from api.experiments.design import Design, prepare_experiment
@@ -78,10 +77,10 @@ def run_design(
 
 def _plan(design: Design, place: Place, library: Library | None) -> Plan:
     """Runs share their objective, unless each draws its own."""
-    cell, request = design.cell(place), design.job(place)
-    if cell.drawn:
-        return prepare(request, library=library, limits=cell.plan.limits)
-    return replace(cell.plan, request=request)
+    plan = design.plan(place)
+    if design.cell(place).drawn:
+        return prepare(plan.request, library=library, limits=plan.limits)
+    return plan
 
 
 def _record(place: Place, result: Result) -> Run:

@@ -2,12 +2,24 @@
 
 from flask import Blueprint
 
-from api.routes import catalogue, control, events, instances, jobs, openapi, probes
+from api.routes import (
+    catalogue,
+    control,
+    events,
+    experiments,
+    instances,
+    jobs,
+    openapi,
+    pictures,
+    probes,
+)
 
 BLUEPRINTS: list[Blueprint] = [
     jobs.blueprint,
     control.blueprint,
     events.blueprint,
+    experiments.blueprint,
+    pictures.blueprint,
     instances.blueprint,
     catalogue.blueprint,
     probes.blueprint,

@@ -13,7 +13,7 @@ from api.routes import schemas
 from api.store import jobs
 from api.store.database import StoreUnavailable
 from api.store.jobs import UNFINISHED, Idempotency, Job, NewJob
-from api.web.bodies import idempotency, json_response, read_json
+from api.web.bodies import attachment, idempotency, json_response, read_json
 from api.web.context import owner, service, web
 from api.web.problems import Problem
 from api.web.waiting import Crowded
@@ -154,8 +154,5 @@ def get_tour_file(job_id: str) -> Response:
     best = jobs.read_part(service().database, job, "progress") or {}
     if not best.get("tour"):
         raise Problem(409, f"The job is {job.status}, and has no tour.")
-    return Response(
-        write_tour(best["tour"], name=f"{job.id}.tour", length=best["value"]),
-        mimetype="text/plain",
-        headers={"Content-Disposition": f'attachment; filename="{job.id}.tour"'},
-    )
+    name = f"{job.id}.tour"
+    return attachment(write_tour(best["tour"], name=name, length=best["value"]), "text/plain", name)

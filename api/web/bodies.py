@@ -119,3 +119,9 @@ def idempotency(document: Any) -> Idempotency | None:
 
 def json_response(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
     return Response(dumps(body) + "\n", status, headers, mimetype="application/json")
+
+
+def attachment(content: str | bytes, media_type: str, file_name: str) -> Response:
+    """The name goes into a header as it is, so it must be ours and not the caller's."""
+    headers = {"Content-Disposition": f'attachment; filename="{file_name}"'}
+    return Response(content, mimetype=media_type, headers=headers)

@@ -44,25 +44,28 @@ def between_epochs(schedule: Json, apply: Callable[[], object]) -> Iterator[Mome
     return (Moment(epoch * schedule["every"], apply) for epoch in range(1, schedule["epochs"]))
 
 
+def moments_of(schedule: Json | None, objective: Any, problem: Problem) -> Iterator[Moment]:
+    if schedule is None:
+        return iter(())
+    if "events" in schedule:
+        events = sorted(schedule["events"], key=lambda event: event["at"])
+        return (_listed(event, problem) for event in events)
+    change_type: ChangeType = objective.change_types[schedule["change"]["type"]]
+    stream = Stream(schedule["seed"], Purpose.SCHEDULE)
+    return change_type.moments(objective, problem, schedule, stream)
+
+
+def _listed(event: Json, problem: Problem) -> Moment:
+    change = {key: value for key, value in event.items() if key != "at"}
+    return Moment(event["at"], partial(problem.apply_event, change))
+
+
 class Timeline:
     def __init__(self, schedule: Json | None, objective: Any, problem: Problem) -> None:
         self._problem = problem
         self._unit: str = schedule["unit"] if schedule else "evaluations"
-        self._moments = self._moments_of(schedule, objective)
+        self._moments = moments_of(schedule, objective, problem)
         self._advance()
-
-    def _moments_of(self, schedule: Json | None, objective: Any) -> Iterator[Moment]:
-        if schedule is None:
-            return iter(())
-        if "events" in schedule:
-            return map(self._listed, sorted(schedule["events"], key=lambda event: event["at"]))
-        change_type: ChangeType = objective.change_types[schedule["change"]["type"]]
-        stream = Stream(schedule["seed"], Purpose.SCHEDULE)
-        return change_type.moments(objective, self._problem, schedule, stream)
-
-    def _listed(self, event: Json) -> Moment:
-        change = {key: value for key, value in event.items() if key != "at"}
-        return Moment(event["at"], partial(self._problem.apply_event, change))
 
     def _advance(self) -> None:
         self._next = next(self._moments, None)

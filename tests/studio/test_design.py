@@ -16,7 +16,7 @@ from engine.plan import Plan, prepare
 def jobs_of(document):
     design = prepare_experiment(document)
     places = map(design.layout.place, range(design.layout.size))
-    return {place: design.job(place) for place in places}
+    return {place: design.plan(place).request for place in places}
 
 
 def labels_of(**changes):
@@ -70,7 +70,7 @@ def test_seeds_never_change():
 
 def test_the_request_repeats_an_experiment_that_had_no_seed():
     design = prepare_experiment(SMALL | {"seed": None})
-    assert jobs_of(design.request)[1, 1, 2] == design.job(Place(1, 1, 2))
+    assert jobs_of(design.request)[1, 1, 2] == design.plan(Place(1, 1, 2)).request
     assert Layout.from_json(design.layout.to_json()) == design.layout
 
 
