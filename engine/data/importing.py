@@ -15,7 +15,7 @@ from engine.graphs.text import GZIP_MARK, LARGEST_FILE, decode, unpacked
 Skipped = Callable[[str, str], None]  # told a file's path and why it was left out
 
 _INSTANCE = re.compile(r".+\.a?tsp(\.gz)?", re.I)
-_CEC2019 = re.compile(r"shift_data_\d{1,2}\.txt|M_\d{1,2}_D10\.txt")
+_CEC2019 = re.compile(r"shift_data_\d{1,2}\.txt|M_\d{1,2}_D10\.txt", re.I)
 _ARCHIVE = re.compile(r".+\.(zip|tgz|tar(\.(gz|bz2|xz))?)", re.I)
 _DEEPEST_ARCHIVE = 3
 _LOOKED_FOR = "NAME.tsp or NAME.atsp, gzipped or not, or CEC 2019's shift_data_K.txt or M_K_D10.txt"
@@ -124,7 +124,8 @@ def _found_items(
 def _item(path: str, content: bytes) -> Item:
     file_name = _file_name(path)
     if _CEC2019.fullmatch(file_name):
-        return Item("cec2019", file_name, _cec2019_numbers(file_name, content))
+        name = file_name.lower().replace("m_", "M_").replace("_d10", "_D10")
+        return Item("cec2019", name, _cec2019_numbers(name, content))
     read_instance(content)
     # The file's name, not its NAME field: linhp318 calls itself lin318.
     stem = re.sub(r"(\.(a?tsp|csv|tsv|txt))?(\.gz)?$", "", file_name, count=1, flags=re.I)

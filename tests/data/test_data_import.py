@@ -22,8 +22,14 @@ FILES = {
     "a.opt.tour.gz": gzip.compress(b"TOUR_SECTION\n1 2 3"),
     "xray.tsp": TSP.replace(b"EUC_2D", b"XRAY1"),
     "input_data/shift_data_4.txt": SHIFT,
+    "input_data/m_4_d10.TXT": SHIFT,
 }
-FOUND = {("tsplib", "a"), ("tsplib", "b"), ("cec2019", "shift_data_4.txt")}
+FOUND = {
+    ("tsplib", "a"),
+    ("tsplib", "b"),
+    ("cec2019", "shift_data_4.txt"),
+    ("cec2019", "M_4_D10.txt"),
+}
 
 
 def tar(files, mode="w:gz"):
