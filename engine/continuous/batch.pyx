@@ -5,10 +5,18 @@ so an algorithm that works batch by batch stops promptly.
 """
 
 from libc.math cimport sqrt
+from libc.string cimport memcpy
 
 from engine.core.maths cimport at_least, clamp, exp, log_positive
 from engine.core.rng cimport fill_normal, fill_uniform
 from engine.core.simd cimport const_row, kernel, row
+
+
+cdef kernel transpose(row x, const double** origins, int n, int count) noexcept nogil:
+    cdef int j, m
+    for j in range(n):
+        for m in range(count):
+            x[j * count + m] = origins[m][j]
 
 
 cdef kernel displace(
@@ -46,21 +54,22 @@ cdef class Batch:
         self.scores = self.arena.doubles(2 * self.capacity)  # also scratch before an evaluation
 
     cdef void copy_origins(self) noexcept nogil:
-        cdef int j, m, count = self.count
-        cdef const double* origin
-        cdef double* x = self.x
-        for m in range(count):
-            origin = self.origins[m]
-            for j in range(self.n):
-                x[j * count + m] = origin[j]
+        transpose(self.x, self.origins, self.n, self.count)
 
     cdef void draw_normal(self, const double* unit) noexcept nogil:
         fill_normal(&self.problem.rng, self.x, self.n * self.count)
         displace(self.x, self.origins, self.scales, unit, self.n, self.count)
 
     cdef void draw_in_balls(self) noexcept nogil:
-        cdef int count = self.count
-        fill_normal(&self.problem.rng, self.x, self.n * count)
+        """Normal numbers are most of the cost, so each serves two candidates.
+
+        No candidate meets one twice, so each is still exactly uniform in its ball.
+        """
+        cdef int count = self.count, cells = self.n * self.count
+        cdef int drawn = (cells + 1) // 2 if count > 1 else cells
+        drawn += count > 1 and drawn % count == 0
+        fill_normal(&self.problem.rng, self.x, drawn)
+        memcpy(self.x + drawn, self.x, (cells - drawn) * sizeof(double))
         fill_uniform(&self.problem.rng, self.scores, count)
         scale_to_balls(self.scales, self.x, self.scores, self.scores + count, self.n, count)
         displace(self.x, self.origins, self.scales, self.problem.width, self.n, count)

@@ -18,10 +18,13 @@ from engine.core.simd cimport const_row, kernel, row
 cdef int WORK_BETWEEN_POLLS = 1 << 16
 
 
-cdef kernel add_distances(row sums, const_row point, const_row guide, int n) noexcept nogil:
+cdef kernel add_distances(row sums, const double** points, const_row guide, int n) noexcept nogil:
+    """Of four points, so that the sums are stored a quarter as often."""
     cdef int j
     for j in range(n):
-        sums[j] += fabs(point[j] - guide[j])
+        sums[j] += (fabs(points[0][j] - guide[j]) + fabs(points[1][j] - guide[j])) + (
+            fabs(points[2][j] - guide[j]) + fabs(points[3][j] - guide[j])
+        )
 
 
 cdef kernel exchange_distances(
@@ -180,12 +183,15 @@ cdef class Acor(ContinuousAlgorithm):
         memcpy(leaving, x, self.n * sizeof(double))
 
     cdef void draw(self, const double* guide, double* x) noexcept nogil:
-        cdef int e
+        cdef int e, k, size = self.archive.size
+        cdef const double* points[4]
         if guide != self.guide:
-            self.guide, self.updates_left = guide, self.archive.size
+            self.guide, self.updates_left = guide, size
             memset(self.sums, 0, self.n * sizeof(double))
-            for e in range(self.archive.size):
-                add_distances(self.sums, self.archive.point(e), guide, self.n)
+            for e in range(0, size, 4):
+                for k in range(4):
+                    points[k] = guide if e + k >= size else <const double*>self.archive.point(e + k)
+                add_distances(self.sums, points, guide, self.n)
                 if self.is_large and e % 64 == 0 and self.problem.poll():
                     return
         fill_normal(self.rng, x, self.n)

@@ -44,9 +44,15 @@ def _grid() -> dict[str, Parameter]:
         ),
         "precision": real(
             1e-12,
-            "Restart when every interval is below this share of its range.",
+            "Restart when every interval is below this share of its range; 0 never.",
             minimum=0,
             maximum=1,
+        ),
+        "stop_spacing": real(
+            0.0,
+            "End the run when every interval is below this length (the paper's 1e-5); 0 never.",
+            minimum=0,
+            maximum=0.01,
         ),
     }
 
@@ -167,7 +173,7 @@ ANT_COLONIES = (
                 0.5, "The chance that a success is shown to another ant.", minimum=0, maximum=1
             ),
             "precision": real(
-                1e-12, "Restart when the radius has shrunk to this.", minimum=0, maximum=1
+                1e-12, "Restart when the radius has shrunk to this; 0 never.", minimum=0, maximum=1
             ),
         },
         memory=_asdr_memory,

@@ -28,7 +28,7 @@ cdef class Grid:
     cdef int depositing_routes
     cdef double evaporation
     # Every deposit falls on all variables, so they share one total. trail[j * points + p] is the
-    # share of it at positions up to p.
+    # share of it at positions up to p, and so 1 from the last position to the end of the row.
     cdef double* trail
     cdef int points
     cdef double total

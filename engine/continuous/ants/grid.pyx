@@ -5,11 +5,11 @@ from libc.string cimport memset
 
 from engine.core.maths cimport clamp, exp, floor, log
 from engine.core.rng cimport fill_coarse
-from engine.core.simd cimport const_row, kernel, row
+from engine.core.simd cimport const_row, kernel, row, whole_lanes
 from engine.core.sorting cimport sort_indices
 
 cdef enum:
-    BLOCK = 16  # ants drawn together, in registers
+    BLOCK = 12  # positions compared in one pass over the ants: the default grid's
     WORK_BETWEEN_POLLS = 1 << 20
 
 cdef double LARGEST_SCORE = 1e300
@@ -17,6 +17,14 @@ cdef double LARGEST_SCORE = 1e300
 
 cdef inline int whole_blocks(int count) noexcept nogil:
     return (count + BLOCK - 1) // BLOCK * BLOCK
+
+
+cdef inline double count_passed(double u, const double* shares) noexcept nogil:
+    cdef double passed = 0.0
+    cdef int p
+    for p in range(BLOCK):
+        passed = passed + 1.0 if u >= shares[p] else passed
+    return passed
 
 
 # Some consecutive variables of the whole colony.
@@ -42,22 +50,23 @@ cdef kernel walk_blind(row x, row positions, Slice s) noexcept nogil:
 
 cdef kernel walk_trail(row x, row positions, const_row trail, Slice s) noexcept nogil:
     """An ant's position is the number of running shares that its draw has passed."""
-    cdef double passed[BLOCK]
-    cdef int j, p, i, block, at
-    cdef double share, low, spacing
+    cdef int j, k, block
+    cdef const double* shares
+    cdef double low, spacing
     for j in range(s.rows):
-        low, spacing = s.low[j], s.spacing[j]
-        for block in range(s.lanes // BLOCK):
-            at = j * s.lanes + block * BLOCK
-            for i in range(BLOCK):
-                passed[i] = 0.0
-            for p in range(s.intervals):
-                share = trail[j * s.points + p]
-                for i in range(BLOCK):
-                    passed[i] += 1.0 if x[at + i] >= share else 0.0
-            for i in range(BLOCK):
-                positions[at + i] = passed[i]
-                x[at + i] = low + passed[i] * spacing
+        low, spacing, shares = s.low[j], s.spacing[j], trail + j * s.points
+        if s.points == BLOCK:  # the usual case, in one pass
+            for k in range(j * s.lanes, (j + 1) * s.lanes):
+                positions[k] = count_passed(x[k], shares)
+                x[k] = low + positions[k] * spacing
+            continue
+        for k in range(j * s.lanes, (j + 1) * s.lanes):
+            positions[k] = count_passed(x[k], shares)
+        for block in range(1, s.points // BLOCK):
+            for k in range(j * s.lanes, (j + 1) * s.lanes):
+                positions[k] += count_passed(x[k], shares + block * BLOCK)
+        for k in range(j * s.lanes, (j + 1) * s.lanes):
+            x[k] = low + positions[k] * spacing
 
 
 cdef kernel reinforce(
@@ -80,7 +89,7 @@ cdef class Grid:
                  depositing_routes, evaporation):
         cdef Arena arena = Arena()
         cdef Py_ssize_t n = problem.dimension
-        cdef int widest = whole_blocks(max(routes, ants or max_intervals + 2))
+        cdef int widest = whole_lanes(max(routes, ants or max_intervals + 2))
         self.problem, self.arena, self.n = problem, arena, n
         self.fixed_ants = ants or 0
         self.cycles, self.evaporation = cycles, evaporation
@@ -150,7 +159,7 @@ cdef class Grid:
             for rank in range(self.depositing_routes):
                 trail[<int>self.positions[j * self.lanes + self.order[rank]]] += weights[rank]
             running = 0.0
-            for p in range(self.intervals + 1):
+            for p in range(self.points):
                 running += trail[p]
                 trail[p] = running
             work += self.depositing_routes + self.points
@@ -178,7 +187,7 @@ cdef class Grid:
         """Draws and evaluates `count` routes."""
         cdef Slice s
         cdef Py_ssize_t at, first = 0
-        self.lanes = s.lanes = whole_blocks(count)
+        self.lanes = s.lanes = whole_lanes(count)
         s.intervals, s.points = self.intervals, self.points
         cdef int rows_at_once = max(WORK_BETWEEN_POLLS // s.lanes // s.points, 1)
         while first < self.n:

@@ -18,6 +18,7 @@ cdef class Raco(ContinuousAlgorithm):
     cdef double first_shrink
     cdef double trim
     cdef double precision
+    cdef double stop_spacing
 
     cdef double* expansion  # the paper's delta 1, for each variable
     cdef double* shrink  # its delta 2
@@ -30,4 +31,4 @@ cdef class Raco(ContinuousAlgorithm):
     cdef void move_domain(self, int j, int peak, Side side) noexcept nogil
     cdef void conclude(self, double previous_best) noexcept nogil
     cdef void surround_best(self, int j, double reach) noexcept nogil
-    cdef bint has_converged(self) noexcept nogil
+    cdef bint is_finer_than(self, double length, double share) noexcept nogil

@@ -13,14 +13,14 @@ cdef double RESOLUTION = 1e-15  # below this share of a coordinate, grid points 
 
 cdef class Raco(ContinuousAlgorithm):
     def __init__(self, problem, *, intervals, max_intervals, refine_after, edge, expansion, shrink,
-                 trim, precision, **colony):
+                 trim, precision, stop_spacing, **colony):
         super().__init__(problem)
         self.grid = Grid(problem, max_intervals=max_intervals, **colony)
         self.first_intervals, self.max_intervals = intervals, max_intervals
         self.refine_after = refine_after
         self.edge = edge
         self.first_expansion, self.first_shrink, self.trim = expansion, shrink, trim
-        self.precision = precision
+        self.precision, self.stop_spacing = precision, stop_spacing
         self.expansion = self.arena.doubles(self.n)
         self.shrink = self.arena.doubles(self.n)
         self.best = self.arena.doubles(self.n)
@@ -64,7 +64,10 @@ cdef class Raco(ContinuousAlgorithm):
             self.idle = 0
             self.grid.intervals = min(self.grid.intervals + 1, self.max_intervals)
         self.conclude(previous_best)
-        if self.has_converged():
+        if self.stop_spacing and self.is_finer_than(self.stop_spacing, 0.0):
+            with gil:
+                self.problem.stop("converged")
+        elif self.precision and self.is_finer_than(0.0, self.precision):
             self.forget()
             for j in range(self.n):
                 self.grid.place(j, self.problem.box_lower[j], self.problem.box_upper[j])
@@ -110,11 +113,12 @@ cdef class Raco(ContinuousAlgorithm):
     cdef void surround_best(self, int j, double reach) noexcept nogil:
         self.grid.place(j, self.best[j] - reach, self.best[j] + reach)
 
-    cdef bint has_converged(self) noexcept nogil:
+    cdef bint is_finer_than(self, double length, double share) noexcept nogil:
+        """Whether every interval is down to that length, or to that share of its range."""
         cdef int j
         for j in range(self.n):
             if (self.grid.high[j] - self.grid.low[j]) / self.grid.intervals > max(
-                self.precision * self.problem.width[j], RESOLUTION * fabs(self.grid.low[j])
+                length, share * self.problem.width[j], RESOLUTION * fabs(self.grid.low[j])
             ):
                 return False
         return True

@@ -6,7 +6,7 @@ use if not. The fixed-point encoding has no favourite place.
 """
 
 from libc.math cimport fabs
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.batch cimport Batch
@@ -18,6 +18,8 @@ from engine.core.simd cimport const_row, kernel, row
 cdef enum:
     FRACTION_BITS = 52
 
+cdef double ROUNDER = 6755399441055744.0  # adding it leaves the nearest whole number in the low bits
+
 
 # One variable's hard limits and box.
 cdef struct Range:
@@ -27,18 +29,24 @@ cdef struct Range:
     double width
 
 
-cdef inline uint64_t run_of_bits(double u, uint32_t bits) noexcept nogil:
-    """Of the lowest `bits`: a uniform start, and a uniform length up to the highest."""
-    cdef uint64_t drawn = bits_of(1.0 + u)
-    cdef uint64_t first = (<uint32_t>(drawn >> 36 & 0xFFFF) * <uint64_t>bits) >> 16
-    cdef uint32_t left = bits - first
-    cdef uint64_t extra = (<uint32_t>(drawn >> 20 & 0xFFFF) * <uint64_t>left) >> 16
-    return ((<uint64_t>2 << extra) - 1) << first
+cdef inline uint64_t keep_run(uint64_t bits, uint64_t above, uint64_t beneath) noexcept nogil:
+    """Clears that many bits at each end. GCC vectorises these shifts, but not those of a mask."""
+    return bits >> beneath << beneath << above >> above
+
+
+cdef inline double flip_run(double x, double u, double bits) noexcept nogil:
+    """Among the lowest `bits`, from a uniform start down to a uniform end. One draw serves both."""
+    cdef double highest = (u * bits - 0.5) + ROUNDER
+    cdef double left = (highest - ROUNDER) + 1.0
+    cdef double lowest = ((left - u * bits) * left - 0.5) + ROUNDER
+    cdef uint64_t above = ~bits_of(highest) & 63, beneath = bits_of(lowest) & 63
+    cdef uint64_t old = bits_of(x)
+    return from_bits(old ^ keep_run(old, above, beneath) ^ keep_run(~old, above, beneath))
 
 
 cdef inline double flip_double(double x, double u, Range r) noexcept nogil:
     """A result out of range is refused, and so, in an open search, is a leap beyond a box."""
-    cdef double flipped = from_bits(bits_of(x) ^ run_of_bits(u, 64))
+    cdef double flipped = flip_run(x, u, 64)
     flipped = flipped if fabs(flipped - x) <= r.width else x
     flipped = flipped if flipped >= r.lower else x
     return flipped if flipped <= r.upper else x
@@ -47,7 +55,7 @@ cdef inline double flip_double(double x, double u, Range r) noexcept nogil:
 cdef inline double flip_fixed_point(double x, double u, Range r) noexcept nogil:
     """The fraction of a double in [1, 2) is a fixed-point number."""
     cdef double code = clamp(1.0 + (x - r.start) / r.width, 1.0, 1.9999999999999998)
-    return r.start + r.width * (from_bits(bits_of(code) ^ run_of_bits(u, FRACTION_BITS)) - 1.0)
+    return r.start + r.width * (flip_run(code, u, FRACTION_BITS) - 1.0)
 
 
 cdef kernel flip_all(
@@ -123,7 +131,7 @@ cdef class Bca(ContinuousAlgorithm):
             for i in range(cells):
                 self.batch.add(self.cells.point(first + i), 0.0)
         self.batch.copy_origins()
-        self.problem.sample(self.batch.x + count - cells, count, cells)
+        self.randomise(count - cells)
         self.mutate()
         self.batch.evaluate()
         for i in range(cells):
@@ -134,6 +142,17 @@ cdef class Bca(ContinuousAlgorithm):
             if self.batch.scores[best] < self.cells.scores[first + i]:
                 self.cells.scores[first + i] = self.batch.scores[best]
                 self.batch.take(best, self.cells.point(first + i))
+
+    cdef void randomise(self, int first) noexcept nogil:
+        """Draws the candidates from `first` on anew, in the start region."""
+        cdef int j, m, count = self.batch.count, size = count - first
+        cdef double low, width
+        fill_coarse(self.rng, self.draws, self.n * size)
+        for j in range(self.n):
+            low = self.problem.start_lower[j]
+            width = self.problem.start_upper[j] - low
+            for m in range(size):
+                self.batch.x[j * count + first + m] = low + width * self.draws[j * size + m]
 
     cdef void mutate(self) noexcept nogil:
         cdef int m, j, count = self.batch.count

@@ -3,6 +3,8 @@
 The best cells are cloned, the better ones more often, and the clones mutate, the better ones less.
 """
 
+from libc.string cimport memcpy
+
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.batch cimport Batch
 from engine.continuous.population cimport Patience, Population, renew, runs_out
@@ -26,7 +28,7 @@ cdef class Clonalg(ContinuousAlgorithm):
     def __init__(self, problem, *, cells, selected, replaced, clone_factor, step, decay,
                  restart_after):
         super().__init__(problem)
-        self.cells, self.elite = Population(self.n, cells + selected), Population(self.n, selected)
+        self.cells, self.elite = Population(self.n, cells), Population(self.n, selected)
         self.batch = Batch(problem)
         self.patience.limit = restart_after
         self.size, self.replaced = cells, replaced
@@ -46,8 +48,13 @@ cdef class Clonalg(ContinuousAlgorithm):
         if self.problem.stopped:
             return 0
         for i in range(self.elite.size):
-            self.cells.adopt(self.elite, i)
-        self.cells.sort()
+            if self.cells.admits(self.elite.scores[i]):
+                memcpy(
+                    self.cells.insert(self.elite.scores[i]), self.elite.point(i),
+                    self.n * sizeof(double),
+                )
+            if i % 64 == 63 and self.problem.poll():
+                return 0
         self.cells.size = self.size - self.replaced
         self.replenish()
         if runs_out(&self.patience, self.cells.scores[0]):
