@@ -4,6 +4,7 @@ from flask import Response
 from flask_smorest import Blueprint
 
 from api.routes import schemas
+from api.routes.documents import EvaluationDocumentSchema
 from api.web.bodies import json_response, read_json
 from api.web.context import owner, service
 from engine.plan import evaluate
@@ -13,15 +14,6 @@ blueprint = Blueprint(
     "catalogue", __name__, url_prefix="/v1", description="Algorithms, benchmarks and their values."
 )
 
-_EVALUATION = {
-    "type": "object",
-    "required": ["objective"],
-    "properties": {
-        "objective": {"type": "object", "description": "As in a job document."},
-        "points": {"type": "array", "items": {"type": "array", "items": {"type": "number"}}},
-        "tours": {"type": "array", "items": {"type": "array", "items": {"type": "integer"}}},
-    },
-}
 _EXAMPLE = {"objective": {"benchmark": "sphere", "dimension": 2}, "points": [[3, 4]]}
 
 
@@ -40,7 +32,7 @@ def list_benchmarks() -> Response:
 
 
 @blueprint.route("/evaluate", methods=["POST"])
-@blueprint.doc(requestBody=schemas.json_body(_EVALUATION, sphere=_EXAMPLE))
+@blueprint.doc(requestBody=schemas.json_body(EvaluationDocumentSchema, sphere=_EXAMPLE))
 @blueprint.response(200, schemas.ValuesSchema)
 def evaluate_solutions() -> Response:
     """Value points or tours, without noise"""

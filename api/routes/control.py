@@ -7,6 +7,7 @@ from flask import Response
 from flask_smorest import Blueprint
 
 from api.routes import schemas
+from api.routes.documents import EVENT
 from api.routes.jobs import describe, find, has_ended, plan_for, wait_for
 from api.store import changes, jobs, tables
 from api.store.database import StoreUnavailable
@@ -44,7 +45,7 @@ def cancel_job(job_id: str) -> Response:
 
 
 @blueprint.route("/changes", methods=["POST"])
-@blueprint.doc(requestBody=schemas.json_body({"type": "object"}, **_EXAMPLES))
+@blueprint.doc(requestBody=schemas.json_body(EVENT, **_EXAMPLES))
 @blueprint.response(202, schemas.JobStateSchema)
 def change_job(job_id: str) -> Response:
     """Change the problem of a job that has not ended

@@ -25,12 +25,21 @@ blueprint = Blueprint("events", __name__, url_prefix="/v1/jobs", description="Fo
 
 _KEEP_ALIVE_SECONDS = 1  # Only a write tells us that the client has gone and its seat is free.
 _EVENT_ID = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
+_EVENT = {
+    "type": "object",
+    "required": ["id", "event", "data"],
+    "properties": {
+        "id": {"type": "string"},
+        "event": {"enum": ["progress", "epoch", "done"]},
+        "data": {"type": "string", "contentMediaType": "application/json"},
+    },
+}
 _LAST_EVENT_ID = {"in": "header", "name": "Last-Event-ID", "schema": {"type": "string"}}
 
 
 @blueprint.route("/<id:job_id>/events", methods=["GET"])
 @blueprint.doc(parameters=[_LAST_EVENT_ID])
-@blueprint.response(200, {"type": "string"}, content_type="text/event-stream")
+@blueprint.response(200, _EVENT, content_type="text/event-stream")
 def stream_events(job_id: str) -> Response:
     """Follow a job as server-sent events
 

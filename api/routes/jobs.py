@@ -10,6 +10,7 @@ from flask_smorest import Blueprint
 from orjson import Fragment
 
 from api.routes import schemas
+from api.routes.documents import JobDocumentSchema
 from api.store import jobs
 from api.store.database import StoreUnavailable
 from api.store.jobs import UNFINISHED, Idempotency, Job, NewJob
@@ -17,7 +18,6 @@ from api.web.bodies import attachment, idempotency, json_response, read_json
 from api.web.context import owner, service, web
 from api.web.problems import Problem
 from api.web.waiting import Crowded
-from engine.document.schema import JobSchema
 from engine.graphs.tourfile import write_tour
 from engine.plan import Plan, prepare
 
@@ -103,7 +103,8 @@ def describe(job: Job) -> dict[str, Any]:
 
 @blueprint.route("", methods=["POST"])
 @blueprint.doc(
-    requestBody=schemas.json_body(JobSchema, **_EXAMPLES), parameters=[schemas.IDEMPOTENCY_KEY]
+    requestBody=schemas.json_body(JobDocumentSchema, **_EXAMPLES),
+    parameters=[schemas.IDEMPOTENCY_KEY],
 )
 @blueprint.arguments(schemas.WaitQuery, location="query")
 @blueprint.response(202, schemas.JobStateSchema, description="Stored, and not yet ended.")

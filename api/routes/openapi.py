@@ -8,6 +8,7 @@ import flask_smorest
 from werkzeug.routing import BaseConverter
 
 from api import __version__
+from api.routes.documents import register_forms
 from api.routes.schemas import ProblemSchema
 from api.web import problems
 from api.web.access import public
@@ -42,6 +43,7 @@ class OpenApi(flask_smorest.Api):  # type: ignore[misc]
             IdConverter, lambda _: {"type": "string", "pattern": f"^{IdConverter.regex}$"}
         )
         self.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+        register_forms(self.spec)
         app.extensions["openapi"] = self.spec
 
     def add(self, routes: flask.Blueprint) -> None:

@@ -23,7 +23,7 @@ MOST_POINTS = 1_000_000
 _MOST_EVALUATION_WORK = 2e9  # rough operations, so that one request takes a second or two
 
 
-class _EventSchema(Strict):
+class EventSchema(Strict):
     shift = raw(ABSENT, "Moves the landscape by this vector.", type="array")
     offset = real(ABSENT, "Adds this to every value.", minimum=-1e100, maximum=1e100)
 
@@ -78,7 +78,7 @@ class ContinuousObjective(Objective):
         return [self._check_event(event, path) for event, path in zip(events, paths, strict=True)]
 
     def _check_event(self, given: Json, path: str) -> Json:
-        event = {k: v for k, v in load(_EventSchema, given, path).items() if v is not None}
+        event = {k: v for k, v in load(EventSchema, given, path).items() if v is not None}
         if not event:
             raise DocumentError.at(path, "An event needs `shift`, `offset` or both.")
         if "shift" in event:

@@ -35,7 +35,7 @@ MOST_EVALUATED_CITIES = 10**7
 _BYTES_PER_CITY = 600
 
 _NAMES = raw(ABSENT, "A name for each city, returned with the tour.", type="array")
-_FORMS = {
+FORMS = {
     "tsplib": schema_of({"tsplib": text(REQUIRED, "An example, or an instance that was added.")}),
     "instance": schema_of({"instance": text(REQUIRED, "The id of an uploaded file.")}),
     "cities": schema_of(
@@ -135,8 +135,8 @@ class TourObjective(Objective):
 
 
 def load_objective(given: Json, library: Library, limits: Limits) -> TourObjective:
-    form = next(key for key in _FORMS if key in given)
-    request = load(_FORMS[form], given, "objective")
+    form = next(key for key in FORMS if key in given)
+    request = load(FORMS[form], given, "objective")
     with blamed_on(f"objective.{form}"):
         if form == "tsplib":
             request["tsplib"], content = named_instance(request["tsplib"], library)
