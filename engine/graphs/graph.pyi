@@ -9,7 +9,6 @@ class Graph:
     n: int
     symmetric: bool
     integral: bool
-    epsilon: float
     version: int
     fixed_count: int
     coordinates: Floats | None

@@ -241,5 +241,4 @@ cdef class Graph:
         low, high = values.min(initial=low), values.max(initial=high)
         self.integral = self.whole_weights and np.array_equal(values, np.floor(values))
         self.fixed_bonus = (5 * (high - low) or 1.0) if self.fixed_count else 0.0
-        self.epsilon = 4e-15 * (max(high, -low) + self.fixed_bonus)
         self.version += 1

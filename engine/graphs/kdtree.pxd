@@ -38,7 +38,11 @@ cdef class KdTree:
     cdef int* site_of
     cdef Box* boxes  # node k's children are 2k and 2k + 1, which halve its sites; the root is 1
 
-    cdef void split(self, int node, int first, int last) noexcept nogil
+    cdef int grown
+
+    # Does a slice of the building; true once the tree is complete.
+    cdef bint grow(self) noexcept nogil
+    cdef void split(self, int node, int first, int last, bint throughout) noexcept nogil
     # Offers `found` the nearest cities but those whose edge to `city` is overridden.
     cdef void nearest(self, int city, int quadrant, Shortlist* found) noexcept nogil
 

@@ -13,6 +13,7 @@ import numpy as np
 
 cdef enum:
     LEAF_SIZE = 12
+    SITES_AT_A_TIME = 8192
 
 
 cdef struct Query:
@@ -128,12 +129,27 @@ cdef class KdTree:
             for city in range(n):
                 self.sites[city].at[axis] = points[3 * city + source]
                 self.sites[city].city = city
-        with nogil:
-            self.split(1, 0, n)
-            for city in range(n):
-                self.site_of[self.sites[city].city] = city
 
-    cdef void split(self, int node, int first, int last) noexcept nogil:
+    cdef bint grow(self) noexcept nogil:
+        """The nodes at the top one by one, then a whole subtree at a time."""
+        cdef int subtrees = 1, first = 0, last = self.graph.n, level, k
+        while subtrees * SITES_AT_A_TIME < self.graph.n:
+            subtrees *= 2
+        if self.grown + 1 == 2 * subtrees:
+            return True
+        self.grown += 1
+        for level in range(30, -1, -1):
+            if self.grown >> level > 1:
+                if (self.grown >> level) & 1:
+                    first = (first + last) >> 1
+                else:
+                    last = (first + last) >> 1
+        self.split(self.grown, first, last, self.grown >= subtrees)
+        for k in range(first, last if self.grown >= subtrees else first):
+            self.site_of[self.sites[k].city] = k
+        return False
+
+    cdef void split(self, int node, int first, int last, bint throughout) noexcept nogil:
         cdef Box box
         cdef int axis, k
         cdef int widest = 0
@@ -150,8 +166,9 @@ cdef class KdTree:
             if box.high[axis] - box.low[axis] > box.high[widest] - box.low[widest]:
                 widest = axis
         select_median(self.sites, first, last, widest)
-        self.split(2 * node, first, (first + last) >> 1)
-        self.split(2 * node + 1, (first + last) >> 1, last)
+        if throughout:
+            self.split(2 * node, first, (first + last) >> 1, True)
+            self.split(2 * node + 1, (first + last) >> 1, last, True)
 
     cdef void nearest(self, int city, int quadrant, Shortlist* found) noexcept nogil:
         cdef int site = self.site_of[city]

@@ -47,6 +47,9 @@ cdef class Neighbours:
         cdef Py_ssize_t a
         if self.width == 0:
             return True
+        while self.tree is not None and not self.tree.grow():
+            if count < self.graph.n:
+                return False
         while count > 0 and self.built < self.graph.n:
             a = self.built if self.tree is None else self.tree.sites[self.built].city
             start_shortlist(&row, self.city + a * self.width, self.cost + a * self.width,

@@ -5,18 +5,21 @@ from numpy.typing import NDArray
 
 from engine.core.algorithm import drive
 from engine.graphs.graph import Graph
-from engine.tours.fast_catalogue import auto, default_tours
+from engine.tours.auto import Auto
+from engine.tours.fast_catalogue import default_tours
 from engine.tours.problem import TourProblem
+
+_MOST_TOURS = 30_000  # a few seconds
 
 
 def reference_tour(graph: Graph, seed: int) -> NDArray[np.intc]:
     problem = TourProblem(graph)
-    stop = {"evaluations": default_tours("auto", graph.n, graph.symmetric)}
+    stop = {"evaluations": min(default_tours("auto", graph.n, graph.symmetric), _MOST_TOURS)}
     problem.configure(
         None, seed=seed, stop=stop, time_limit=None, head_start=0, dynamic=False, informed=True
     )
     try:
-        drive(auto(problem), problem)
+        drive(Auto(problem), problem)
     finally:
         problem.release()
     return problem.best()

@@ -1,0 +1,56 @@
+"""The default for tours: exact when tiny, then kicks, then crossover if the limits leave room.
+
+Kicks improve a tour at once but stall some tenths of a percent above the optimum. A population
+gets closer, but shows nothing until it has converged.
+"""
+
+from engine.tours.problem cimport TourProblem
+from engine.tours.search.evolution cimport FEWEST_MEMBERS, Evolution
+from engine.tours.search.solver cimport Solver
+
+from engine.tours.exact import MOST_CITIES
+
+cdef enum:
+    KICKS_PER_ITERATION = 100
+    CHILDREN = 30
+
+cdef double OPENING_KICKS = 0.25  # for each node
+cdef double OPENING_KICKS_IF_MOVING = 2  # the next change may come before a population converges
+cdef double OPENING_SHARE = 0.03  # of the limits, at most
+
+
+cdef class Auto(Solver):
+    cdef Evolution evolution
+    cdef long long kicks
+    cdef bint ring_holds_best
+
+    def __init__(self, TourProblem problem not None):
+        super().__init__(problem)
+        self.exact_cities = MOST_CITIES
+        self.evolution = Evolution(problem, None, CHILDREN)
+
+    cdef void reset(self) noexcept nogil:
+        self.evolution.reset()
+        self.kicks = 0
+        self.ring_holds_best = True
+
+    cdef int search(self) except -1 nogil:
+        if self.evolution.population is not None or self.should_evolve():
+            self.ring_holds_best = False
+            if self.evolution.step(self.workshop):
+                self.renew_if_unsure()
+            return 0
+        if not self.ring_holds_best:
+            self.workshop.load_best()
+            self.ring_holds_best = True
+        self.workshop.kick(KICKS_PER_ITERATION)
+        self.kicks += KICKS_PER_ITERATION
+        return 0
+
+    cdef bint should_evolve(self) noexcept nogil:
+        cdef double kicks_per_node = <double>self.kicks / self.workshop.network.n
+        if self.evolution.affordable(self.workshop) < FEWEST_MEMBERS:
+            return False
+        if self.problem.dynamic or self.problem.epoch:
+            return kicks_per_node >= OPENING_KICKS_IF_MOVING
+        return kicks_per_node >= OPENING_KICKS or self.problem.spent() > OPENING_SHARE

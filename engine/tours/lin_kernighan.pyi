@@ -1,0 +1,3 @@
+from engine.tours.search.solver import Solver
+
+class LinKernighan(Solver): ...

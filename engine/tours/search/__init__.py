@@ -1,0 +1,1 @@
+"""The parts from which `lin_kernighan`, `eax` and `auto` are made."""

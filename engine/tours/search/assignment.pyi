@@ -1,0 +1,4 @@
+from engine.graphs.graph import Graph
+
+class Assignment:
+    def __init__(self, graph: Graph) -> None: ...

@@ -1,0 +1,149 @@
+"""Chooses each node's candidates from the pool by Helsgaun's alpha-nearness.
+
+An edge's alpha is what it costs to force it into the minimum spanning tree. Under the ascent's
+penalties, a few such edges hold nearly all of an optimal tour.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from engine.core.memory cimport Arena, address
+from engine.core.problem cimport Problem
+from engine.graphs.shortlist cimport Shortlist, is_listed, offer, start_shortlist
+from engine.tours.search.ascent cimport Ascent
+from engine.tours.search.network cimport WIDTH, Candidate, Network
+from engine.tours.search.pool cimport Edge, Pool
+
+import numpy as np
+
+cdef enum:
+    BY_ALPHA = 8
+    POLL_MASK = 0x3FFF
+
+cdef double FAR = 2.5  # times the weight of an edge to a near neighbour
+
+
+@cython.final
+cdef class Bottlenecks:
+    """The dearest tree edge between two nodes: Kruskal's unions, kept without compression."""
+
+    cdef Arena arena
+    cdef int* parent
+    cdef double* joined_at
+
+    def __init__(self, Ascent ascent):
+        cdef int n = ascent.n
+        cdef int k, a, b
+        cdef const Edge* edges = ascent.pool.edges
+        costs = np.empty(n - 1)
+        cdef double* cost = <double*>address(costs)
+        for k in range(n - 1):
+            cost[k] = penalised(&edges[ascent.tree[k]], ascent.best_penalty)
+        self.arena = Arena()
+        self.parent = self.arena.copy_ints(np.arange(n))
+        self.joined_at = self.arena.copy_doubles(np.full(n, INFINITY))
+        cdef int* size = self.arena.copy_ints(np.ones(n))
+        # The order of ties changes no answer, so the sort need not be stable.
+        cdef const int* rising = self.arena.copy_ints(np.argsort(costs))
+        for k in range(n - 1):
+            a = self.root(edges[ascent.tree[rising[k]]].a)
+            b = self.root(edges[ascent.tree[rising[k]]].b)
+            if size[a] > size[b]:
+                a, b = b, a
+            self.parent[a] = b
+            self.joined_at[a] = cost[rising[k]]
+            size[b] += size[a]
+
+    cdef inline int root(self, int node) noexcept nogil:
+        while self.parent[node] != node:
+            node = self.parent[node]
+        return node
+
+    cdef inline double between(self, int a, int b) noexcept nogil:
+        cdef double dearest = -INFINITY
+        while a != b:
+            if self.joined_at[a] > self.joined_at[b]:
+                a, b = b, a
+            dearest = self.joined_at[a]
+            a = self.parent[a]
+        return dearest
+
+
+cdef inline double penalised(const Edge* edge, const double* penalty) noexcept nogil:
+    return edge.weight + (penalty[edge.a] + penalty[edge.b])
+
+
+def choose_candidates(Ascent ascent, Problem problem):
+    """Gives the network the best penalties so far, and candidates to match.
+
+    It gives up if the problem stops.
+    """
+    cdef Pool pool = ascent.pool
+    cdef Network network = pool.network
+    cdef int n = network.n
+    cdef Arena arena = Arena()
+    cdef Shortlist* rows = <Shortlist*>arena.allocate(n, sizeof(Shortlist))
+    cdef int* places = arena.ints(n * WIDTH)
+    cdef double* keys = arena.doubles(n * WIDTH)
+    cdef const Edge* edge
+    cdef double cost, alpha
+    cdef int k
+    ascent.span(ascent.best_penalty)
+    if problem.poll():
+        return
+    cdef Bottlenecks bottlenecks = Bottlenecks(ascent)
+    with nogil:
+        for k in range(n):
+            network.penalty[network.curve[k]] = ascent.best_penalty[k]
+            start_shortlist(&rows[k], places + k * WIDTH, keys + k * WIDTH, BY_ALPHA)
+        for k in range(pool.count):
+            if k & POLL_MASK == 0 and problem.poll():
+                break
+            edge = &pool.edges[k]
+            if edge.weight > -INFINITY:
+                cost = penalised(edge, ascent.best_penalty)
+                alpha = cost - bottlenecks.between(edge.a, edge.b)
+                offer(&rows[edge.a], edge.b, alpha)
+                offer(&rows[edge.b], edge.a, alpha)
+        if not problem.stopped:
+            add_far_edges(pool, rows)
+        for k in range(n):
+            if k & POLL_MASK == 0 and problem.poll():
+                break
+            store(network, k, &rows[k])
+
+
+cdef void add_far_edges(Pool pool, Shortlist* rows) noexcept nogil:
+    """A tour crosses between clusters by edges that no tree needs, so their alpha is large.
+
+    They cost the search little: only a move that has cut as long an edge can afford one.
+    """
+    cdef const Edge* edge
+    cdef Shortlist* row
+    cdef int k, side, a, b
+    for k in range(pool.count):
+        edge = &pool.edges[k]
+        for side in range(2):
+            a = edge.a if side else edge.b
+            b = edge.a ^ edge.b ^ a
+            row = &rows[a]
+            if row.count < WIDTH and edge.weight > FAR * pool.reach[a] and not is_listed(row, b):
+                row.city[row.count] = b
+                row.count += 1
+
+
+cdef void store(Network network, int place, const Shortlist* row) noexcept nogil:
+    cdef int a = network.curve[place]
+    cdef Candidate* candidates = network.candidates + a * WIDTH
+    cdef int nodes[WIDTH]
+    cdef double costs[WIDTH]
+    cdef Shortlist by_cost
+    cdef int k, b
+    start_shortlist(&by_cost, nodes, costs, WIDTH)
+    for k in range(row.count):
+        b = network.curve[row.city[k]]
+        offer(&by_cost, b, network.cost(a, b))
+    for k in range(WIDTH):
+        candidates[k] = Candidate(costs[k], nodes[k]) if k < by_cost.count else Candidate(
+            INFINITY, a
+        )

@@ -1,0 +1,39 @@
+cimport cython
+
+from engine.tours.problem cimport TourProblem
+from engine.tours.search.population cimport Population
+from engine.tours.search.workshop cimport Workshop
+
+
+cdef enum:
+    FEWEST_MEMBERS = 12
+
+
+@cython.final
+cdef class Evolution:
+    cdef TourProblem problem
+    cdef int fixed_size  # 0 lets the populations grow
+    cdef int children
+    cdef int wanted  # the next population's size, if the limits allow
+    # What a round costs for each member; 0 until there is an estimate.
+    cdef double member_seconds
+    cdef double member_evaluations
+
+    cdef Population population  # None between rounds
+    cdef int size
+    cdef bint filling
+    cdef bint met_the_best
+    cdef double first_differences
+    cdef double began_seconds
+    cdef double began_evaluations
+    cdef double began_share
+
+    cdef void reset(self) noexcept nogil
+    cdef double affordable(self, Workshop workshop) noexcept nogil
+    # One generation more, after building the members if need be. True when that ends a round.
+    cdef int step(self, Workshop workshop) except -1 nogil
+
+    cdef begin_round(self, Workshop workshop)
+    cdef double used(self) noexcept nogil
+    cdef void keep_pace(self) noexcept nogil
+    cdef void end_round(self) noexcept nogil

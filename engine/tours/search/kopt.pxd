@@ -1,0 +1,50 @@
+cimport cython
+
+from engine.core.memory cimport Arena
+from engine.core.rng cimport Rng
+from engine.tours.search.network cimport Network
+from engine.tours.search.ring cimport MOST_CUTS, Move, Ring
+
+
+# How hard the search looks for one improving move.
+cdef struct Effort:
+    int first_step  # cuts that are tried in every combination, after the first cut
+    int later_steps  # the same for each step that follows the most promising of those
+    int most_cuts
+
+
+@cython.final
+cdef class KOpt:
+    cdef Network network
+    cdef Ring ring
+    cdef Arena arena
+    cdef Effort effort
+    cdef int kick_span  # the most steps of the walk from one cut of a kick to the next
+
+    # Nodes at which an improving move may begin.
+    cdef int* queue
+    cdef char* queued
+    cdef int head
+    cdef int waiting
+
+    cdef Move move
+    cdef int origin
+    cdef int promising[2 * MOST_CUTS]
+    cdef int promising_cuts
+    cdef double promising_gain
+
+    cdef void wake(self, int node) noexcept nogil
+    cdef void wake_all(self) noexcept nogil
+    # Improves from up to `visits` nodes; true when none is left awake.
+    cdef bint descend(self, int visits) noexcept nogil
+    # A double bridge near the node, then a descent; keeps the result unless it is longer.
+    cdef void kick(self, int node, Rng* rng) noexcept nogil
+
+    cdef int next_node(self) noexcept nogil
+    cdef int wander(self, int node, Rng* rng) noexcept nogil
+    cdef bint double_bridge(self, int node, Rng* rng) noexcept nogil
+    cdef bint improve(self, int port) noexcept nogil
+    cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil
+    cdef bint is_tour(self, int cuts) noexcept nogil
+    cdef bint is_gain(self, int cuts) noexcept nogil
+    cdef void close(self, int cuts) noexcept nogil

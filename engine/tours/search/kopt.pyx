@@ -1,0 +1,224 @@
+"""Lin and Kernighan's search, with Helsgaun's k-opt steps, and the kicks that chain it.
+
+A step tries every way to add a few candidate edges and cut the tour beside them, so 2-opt, Or-opt
+and the swap of two segments are all single steps. If none shortens the tour, the most promising
+is extended. The tour itself is touched only by a move that is known to gain.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from engine.core.memory cimport Arena
+from engine.core.rng cimport Rng, below, random_bits
+from engine.tours.search.network cimport WIDTH, Candidate
+from engine.tours.search.ring cimport MOST_CUTS, Move, Ring
+
+cdef enum:
+    MOST_VISITS_AFTER_KICK = 2000
+
+
+@cython.final
+cdef class KOpt:
+    def __init__(self, Ring ring, int kick_span):
+        cdef int i
+        self.ring = ring
+        self.kick_span = kick_span
+        self.network = ring.network
+        self.arena = Arena()
+        self.queue = self.arena.ints(ring.n)
+        self.queued = <char*>self.arena.allocate(ring.n, 1)
+        for i in range(1, 2 * MOST_CUTS - 1):
+            self.move.partner[i] = i + 1 if i & 1 else i - 1
+
+    cdef void wake(self, int node) noexcept nogil:
+        cdef int tail = self.head + self.waiting
+        if not self.queued[node]:
+            self.queued[node] = True
+            self.queue[tail - self.ring.n if tail >= self.ring.n else tail] = node
+            self.waiting += 1
+
+    cdef void wake_all(self) noexcept nogil:
+        cdef int k
+        for k in range(self.ring.n):
+            self.wake(self.ring.order[k])
+
+    cdef int next_node(self) noexcept nogil:
+        cdef int node = self.queue[self.head]
+        self.head = self.head + 1 if self.head + 1 < self.ring.n else 0
+        self.waiting -= 1
+        self.queued[node] = False
+        return node
+
+    cdef bint descend(self, int visits) noexcept nogil:
+        cdef int node
+        while self.waiting and visits:
+            node = self.next_node()
+            if self.improve(2 * node) or self.improve(2 * node + 1):
+                self.ring.keep()
+            visits -= 1
+        return not self.waiting
+
+    cdef void kick(self, int node, Rng* rng) noexcept nogil:
+        cdef int port, visits = MOST_VISITS_AFTER_KICK
+        if not self.double_bridge(node, rng):
+            return
+        while self.waiting:
+            node = self.next_node()
+            visits -= 1
+            if self.ring.new_edges == 0 or visits < 0:  # the search has only undone the kick
+                continue
+            # The old edges have been tried as first cuts before.
+            for port in range(2 * node, 2 * node + 2):
+                if not self.ring.was_kept(node, self.ring.link[port] >> 1) and self.improve(port):
+                    break
+        if self.ring.new_edges and self.ring.length <= self.ring.kept_length:
+            self.ring.keep()
+        else:
+            self.ring.undo()
+
+    cdef int wander(self, int node, Rng* rng) noexcept nogil:
+        """A random walk over candidate and tour edges, which needs no coordinates."""
+        cdef unsigned int draw
+        cdef int _
+        for _ in range(1 + below(rng, self.kick_span)):
+            draw = random_bits(rng) >> 32
+            node = self.network.candidates[node * WIDTH + (draw >> 1) % WIDTH].node
+            node = self.ring.link[2 * node + (draw & 1)] >> 1
+        return node
+
+    cdef bint double_bridge(self, int node, Rng* rng) noexcept nogil:
+        """Four cuts, rejoined so that no segment turns round and no sequential move undoes it."""
+        cdef Move move
+        cdef int ranks[4]
+        cdef int port, rank, i, _
+        move.cuts = 0
+        for _ in range(20):
+            port = 2 * node + below(rng, 2)
+            port ^= self.ring.saving[port] == -INFINITY
+            node = self.wander(node, rng)
+            rank = self.ring.rank(port)
+            if not rank & 1:
+                port = self.ring.link[port]
+                rank = self.ring.rank(port)
+            i = 0
+            while i < move.cuts and ranks[i] != rank:
+                i += 1
+            if i < move.cuts or self.ring.saving[port] == -INFINITY:
+                continue
+            while i and ranks[i - 1] > rank:
+                ranks[i], move.port[2 * i] = ranks[i - 1], move.port[2 * i - 2]
+                i -= 1
+            ranks[i], move.port[2 * i] = rank, port
+            move.cuts += 1
+            if move.cuts == 4:
+                break
+        else:
+            return False
+        for i in range(4):
+            move.port[2 * i + 1] = self.ring.link[move.port[2 * i]]
+        for i in range(8):
+            move.partner[i] = i ^ 5  # to the far side of the cut after next
+            self.wake(move.port[i] >> 1)
+        self.ring.apply(&move)
+        return True
+
+    cdef bint improve(self, int port) noexcept nogil:
+        """Makes an improving move that cuts the port's edge, if it finds one."""
+        cdef double* saving = self.ring.saving
+        cdef int* ports = self.move.port
+        cdef double gain = saving[port]
+        cdef double hidden[MOST_CUTS]
+        cdef int cuts = 0, i, depth = self.effort.first_step
+        cdef bint found = False
+        if gain <= self.network.candidates[(self.ring.link[port] >> 1) * WIDTH].cost:
+            return False
+        self.origin = port >> 1
+        self.promising[0], self.promising[1] = port, self.ring.link[port]
+        self.promising_cuts = 1
+        while not found and cuts < self.promising_cuts <= self.effort.most_cuts - depth:
+            for i in range(cuts, self.promising_cuts):
+                ports[2 * i], ports[2 * i + 1] = self.promising[2 * i], self.promising[2 * i + 1]
+                # An edge that is already cut looks like a fixed one.
+                hidden[i] = saving[ports[2 * i]]
+                saving[ports[2 * i]] = saving[ports[2 * i + 1]] = -INFINITY
+            cuts = self.promising_cuts
+            self.promising_gain = -INFINITY
+            found = self.extend(cuts, gain, depth)
+            gain, depth = self.promising_gain, self.effort.later_steps
+        for i in range(cuts):
+            saving[ports[2 * i]] = saving[ports[2 * i + 1]] = hidden[i]
+        if found:
+            self.close(self.move.cuts)
+        return found
+
+    cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil:
+        """Adds up to `depth` cuts. True with `move` set if one closes to a shorter tour."""
+        cdef double* saving = self.ring.saving
+        cdef const int* link = self.ring.link
+        cdef int* ports = self.move.port
+        cdef int loose = ports[2 * cuts - 1] >> 1
+        cdef int left = link[2 * loose] >> 1, right = link[2 * loose + 1] >> 1
+        cdef const Candidate* candidate = self.network.candidates + loose * WIDTH
+        cdef const Candidate* last = candidate + WIDTH
+        cdef double joined, cut, further, closed
+        cdef int port, far
+        cdef bint found
+        while candidate < last and candidate.cost < gain:
+            joined = gain - candidate.cost
+            port = 2 * candidate.node
+            if candidate.node != left and candidate.node != right:
+                for port in range(port, port + 2):
+                    cut = saving[port]
+                    if cut == -INFINITY:
+                        continue
+                    far = link[port]
+                    ports[2 * cuts], ports[2 * cuts + 1] = port, far
+                    further = joined + cut
+                    closed = further - self.network.cost(far >> 1, self.origin)
+                    if closed > 0 and self.is_tour(cuts + 1) and self.is_gain(cuts + 1):
+                        return True
+                    if further <= self.network.candidates[(far >> 1) * WIDTH].cost:
+                        continue
+                    if depth > 1:
+                        saving[port] = saving[far] = -INFINITY
+                        found = self.extend(cuts + 1, further, depth - 1)
+                        saving[port] = saving[far] = cut
+                        if found:
+                            return True
+                        continue
+                    if further > self.promising_gain and self.is_tour(cuts + 1):
+                        self.promising_gain = further
+                        self.promising_cuts = cuts + 1
+                        memcpy(self.promising, ports, 2 * (cuts + 1) * sizeof(int))
+            candidate += 1
+        return False
+
+    cdef bint is_tour(self, int cuts) noexcept nogil:
+        """Whether the first cuts, closed by an edge back to the origin, leave one tour."""
+        cdef int last = 2 * cuts - 1
+        self.move.cuts = cuts
+        self.move.partner[0], self.move.partner[last] = last, 0
+        cdef bint whole = self.ring.is_tour(&self.move)
+        self.move.partner[last] = last + 1
+        return whole
+
+    cdef void close(self, int cuts) noexcept nogil:
+        cdef int i, last = 2 * cuts - 1
+        self.move.partner[0], self.move.partner[last] = last, 0
+        self.ring.apply(&self.move)
+        self.move.partner[last] = last + 1
+        for i in range(2 * cuts):
+            self.wake(self.move.port[i] >> 1)
+
+    cdef bint is_gain(self, int cuts) noexcept nogil:
+        """Sums the move afresh, since a descent ends only if every gain is real: not rounding,
+        and not a stored cost that an unannounced change has overtaken."""
+        cdef const int* ports = self.move.port
+        cdef double total = 0, turnover = 0, weight
+        cdef int i
+        for i in range(2 * cuts):
+            weight = self.network.weight(ports[i] >> 1, ports[(i + 1) % (2 * cuts)] >> 1)
+            total += -weight if i & 1 else weight
+            turnover += fabs(weight)
+        return total > 2e-16 * cuts * turnover

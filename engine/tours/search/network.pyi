@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.graphs.graph import Graph
+
+class Network:
+    n: int
+    def __init__(self, graph: Graph, cities: NDArray[np.intc]) -> None: ...
+    def candidate_lists(self) -> list[list[int]]: ...

@@ -1,0 +1,241 @@
+"""Nagata and Kobayashi's genetic algorithm.
+
+Each member in turn is a mother, and gives way to the child that gains most for the diversity it
+costs, measured as the entropy of the population's edges. Children first take one AB-cycle from
+the father; a pair that has no such child left to gain by tries blocks of cycles.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from engine.core.maths cimport log
+from engine.core.memory cimport Arena
+from engine.core.rng cimport Rng, below, uniform
+from engine.graphs.shortlist cimport Shortlist, offer, start_shortlist
+from engine.tours.problem cimport TourHolder
+from engine.tours.search.child cimport Child
+from engine.tours.search.cycles cimport Cycles
+from engine.tours.search.member cimport Member, has_edge
+from engine.tours.search.workshop cimport Workshop
+
+cdef enum:
+    BLOCKS_TRIED = 5
+    PATIENCE = 6  # generations in which no child is adopted
+
+
+cdef inline int draw_next(int* items, int drawn, int count, Rng* rng) noexcept nogil:
+    """One step of a shuffle."""
+    cdef int k = drawn + below(rng, count - drawn)
+    items[drawn], items[k] = items[k], items[drawn]
+    return items[drawn]
+
+
+@cython.final
+cdef class Population(TourHolder):
+    def __init__(self, Workshop workshop, int size, int children, double haste):
+        cdef int n = workshop.network.n
+        cdef int k
+        self.workshop = workshop
+        self.problem = workshop.problem
+        self.n = n
+        self.children = children
+        self.haste = haste
+        self.differences = n
+        self.cycles = Cycles(n)
+        self.child = Child(workshop.network)
+        self.arena = Arena()
+        self.members = <Member*>self.arena.allocate(size, sizeof(Member))
+        self.turn = self.arena.ints(size)
+        self.shuffled = self.arena.ints(n)
+        self.ranked = self.arena.ints(children)
+        self.score = self.arena.doubles(children)
+        self.tallies = <Tally*>self.arena.allocate(n, sizeof(Tally))
+        self.entropy = self.arena.doubles(size + 2)
+        for k in range(size):
+            self.members[k] = Member(
+                self.arena.ints(2 * n), self.arena.ints(n), self.arena.ints(n), INFINITY
+            )
+            self.turn[k] = k
+        for k in range(1, size + 2):
+            self.entropy[k] = -k * log(<double>k / size)
+
+    cdef void write_tour(self, int* tour) noexcept nogil:
+        self.workshop.network.to_cities(self.offered.order, tour)
+
+    cdef void add_member(self) noexcept nogil:
+        if not self.building:
+            self.workshop.start_afresh()
+        self.building = not self.workshop.descend()
+        if not self.building:
+            self.workshop.ring.write_nodes(self.workshop.nodes)
+            self.enrol(self.workshop.nodes)
+
+    cdef void enrol(self, const int* nodes) noexcept nogil:
+        cdef Member* member = &self.members[self.size]
+        cdef int k, previous = nodes[self.n - 1]
+        memcpy(member.order, nodes, self.n * sizeof(int))
+        for k in range(self.n):
+            member.place[nodes[k]] = k
+            member.link[2 * nodes[k]] = previous
+            member.link[2 * previous + 1] = nodes[k]
+            previous = nodes[k]
+        member.length = self.workshop.network.length(nodes)
+        self.tally_member(member, 1)
+        self.size += 1
+
+    cdef void drop_worst(self) noexcept nogil:
+        cdef int k, worst = 0
+        self.problem.collect()
+        for k in range(self.size):
+            self.turn[k] = k
+            if self.members[k].length > self.members[worst].length:
+                worst = k
+        self.tally_member(&self.members[worst], -1)
+        self.size -= 1
+        self.members[worst], self.members[self.size] = self.members[self.size], self.members[worst]
+
+    cdef void replace_worst(self, const int* nodes) noexcept nogil:
+        self.drop_worst()
+        self.enrol(nodes)
+        self.barren_generations = 0
+        self.differences = self.n
+
+    cdef double shortest(self) noexcept nogil:
+        cdef double least = INFINITY
+        cdef int k
+        for k in range(self.size):
+            least = min(least, self.members[k].length)
+        return least
+
+    cdef bint converged(self) noexcept nogil:
+        return self.barren_generations >= PATIENCE or self.differences == 0
+
+    cdef void breed(self) noexcept nogil:
+        cdef Member* mother
+        cdef const Member* father
+        cdef double differences = 0
+        cdef int k
+        for k in range(self.size):
+            draw_next(self.turn, k, self.size, &self.problem.rng)
+        cdef bint barren = True
+        for k in range(self.size):
+            self.problem.poll()
+            if self.problem.halted():
+                return
+            mother = &self.members[self.turn[k]]
+            father = &self.members[self.turn[(k + 1) % self.size]]
+            self.cycles.find(mother, father, &self.problem.rng)
+            differences += self.cycles.start[self.cycles.count] // 2
+            if self.cross_singly(mother) or self.cross_by_blocks(mother, father):
+                barren = False
+        self.barren_generations = self.barren_generations + 1 if barren else 0
+        self.differences = differences / self.size
+
+    cdef bint may_try(self) noexcept nogil:
+        """Counts a child, and says whether another may follow."""
+        self.problem.offer(INFINITY, self)
+        return not self.problem.halted()
+
+    cdef bint cross_singly(self, Member* mother) noexcept nogil:
+        cdef int count = self.cycles.count
+        cdef int wanted = <int>(self.haste + uniform(&self.problem.rng))
+        cdef Shortlist best
+        cdef int k, cycle, tried = 0
+        cdef double gain
+        start_shortlist(&best, self.ranked, self.score, min(wanted, self.children))
+        for k in range(count):
+            self.shuffled[k] = k
+        for k in range(count):
+            cycle = draw_next(self.shuffled, k, count, &self.problem.rng)
+            gain = self.child.make(mother, self.cycles, &cycle, 1)
+            if gain:
+                offer(&best, cycle, -self.rate(gain))
+            if not self.child.altered_count:
+                continue
+            self.child.discard()
+            tried += 1
+            if not self.may_try() or tried == self.children:
+                break
+        for k in range(best.count):
+            self.adopt(mother, &best.city[k], 1)
+        return best.count
+
+    cdef bint cross_by_blocks(self, Member* mother, const Member* father) noexcept nogil:
+        cdef Shortlist largest
+        cdef int k, size, chosen = 0
+        cdef double gain, score, best = 0
+        if self.cycles.count < 2:
+            return False
+        start_shortlist(&largest, self.ranked, self.score, min(<int>BLOCKS_TRIED, self.children))
+        for k in range(self.cycles.count):
+            offer(&largest, k, -self.cycles.size(k) * (1 + uniform(&self.problem.rng)))
+        self.cycles.map_borders(mother)
+        for k in range(largest.count):
+            size = self.cycles.grow_block(largest.city[k], &self.problem.rng)
+            gain = self.child.make(mother, self.cycles, self.cycles.block, size)
+            # A copy of the father would only drain the population.
+            score = self.rate(gain) if gain and size < self.cycles.count else 0
+            self.child.discard()
+            if score > best:
+                best, chosen = score, size
+                memcpy(self.shuffled, self.cycles.block, size * sizeof(int))
+            if not self.may_try():
+                break
+        return chosen and self.adopt(mother, self.shuffled, chosen)
+
+    cdef bint adopt(self, Member* mother, const int* chosen, int count) noexcept nogil:
+        """An earlier adoption may have spoilt the child, so it is made afresh."""
+        if self.problem.halted():
+            return False
+        cdef double gain = self.child.make(mother, self.cycles, chosen, count)
+        if not gain:
+            self.child.discard()
+            return False
+        self.tally_child(True)
+        self.child.adopt(gain)
+        if mother.length < self.problem.best_length:
+            self.offered = mother
+            self.problem.offer(mother.length, self)
+        return True
+
+    cdef double rate(self, double gain) noexcept nogil:
+        """Equation 3 of the paper: the gain for each unit of entropy lost."""
+        return gain / max(-self.tally_child(False), 1e-7)
+
+    cdef double tally_child(self, bint commit) noexcept nogil:
+        """The change in entropy if the child replaces its mother."""
+        cdef const int* old = self.child.old_link
+        cdef const int* new = self.child.mother.link
+        cdef double change = 0
+        cdef int k, a, slot
+        for k in range(self.child.altered_count):
+            a = self.child.altered[k]
+            for slot in range(2 * a, 2 * a + 2):
+                if a < old[slot] and not has_edge(new, a, old[slot]):
+                    change += self.tally(a, old[slot], -1, commit)
+                if a < new[slot] and not has_edge(old, a, new[slot]):
+                    change += self.tally(a, new[slot], 1, commit)
+        return change
+
+    cdef void tally_member(self, const Member* member, int change) noexcept nogil:
+        cdef int slot
+        for slot in range(2 * self.n):
+            if slot >> 1 < member.link[slot]:
+                self.tally(slot >> 1, member.link[slot], change, True)
+
+    cdef double tally(self, int a, int b, int change, bint commit) noexcept nogil:
+        """An edge that finds its node's tallies full goes uncounted, which only blurs a rating."""
+        cdef Tally* tally = &self.tallies[a]
+        cdef int k, count = 0
+        for k in range(TALLIES):
+            count += tally.count[k] & -<int>(tally.other[k] == b)
+        if count + change < 0:
+            return -self.entropy[1]
+        if commit:
+            for k in range(TALLIES):
+                if tally.count[k] == count and (count == 0 or tally.other[k] == b):
+                    tally.other[k] = b
+                    tally.count[k] += change
+                    break
+        return self.entropy[count + change] - self.entropy[count]

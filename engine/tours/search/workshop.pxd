@@ -1,0 +1,64 @@
+cimport cython
+
+from engine.core.memory cimport Arena
+from engine.tours.problem cimport TourProblem
+from engine.tours.search.ascent cimport Ascent
+from engine.tours.search.assignment cimport Assignment
+from engine.tours.search.greedy cimport Greedy
+from engine.tours.search.kopt cimport Effort, KOpt
+from engine.tours.search.network cimport Network
+from engine.tours.search.pool cimport Pool
+from engine.tours.search.ring cimport Ring
+
+
+cdef enum Stage:
+    ASSIGNING
+    GATHERING
+    FIRST_DESCENT
+    REPAIRING
+    ASCENDING
+    SECOND_DESCENT
+    READY
+
+
+@cython.final
+cdef class Workshop:
+    cdef TourProblem problem
+    cdef readonly Network network
+    cdef Ring ring
+    cdef KOpt kopt
+    cdef Greedy greedy
+    cdef Arena arena
+    cdef int* nodes  # room for one tour
+    cdef Effort effort  # of the descents after kicks
+
+    cdef Stage stage
+    cdef double stage_began
+    cdef Assignment assignment
+    cdef Pool pool
+    cdef Ascent ascent
+    cdef int climbs
+    cdef double descent_seconds  # what a descent from a fresh tour took; 0 if there was none
+
+    cdef int* changed  # nodes whose edges a change touched
+    cdef int changed_count
+    cdef int repair_kicks  # still to be made near those nodes
+    cdef long long fruitless_kicks  # in a row
+    cdef int sweep
+
+    # These two return false if the problem halted them; called again, they go on.
+    cdef int prepare(self) except -1 nogil
+    cdef bint descend(self) noexcept nogil
+
+    cdef void kick(self, int count) noexcept nogil
+    # These two replace the ring's tour. After the first, `descend`.
+    cdef void start_afresh(self) noexcept nogil
+    cdef void load_best(self) noexcept nogil
+
+    cdef int advance(self) except -1 nogil
+    cdef void enter(self, Stage stage) noexcept nogil
+    cdef double share_of_limit(self) noexcept nogil
+    cdef end_assignment(self)
+    cdef begin_first_descent(self)
+    cdef end_ascent(self)
+    cdef Effort suited(self, Effort effort) noexcept nogil

@@ -1,0 +1,210 @@
+"""Chained Lin-Kernighan on one state of the graph: its set-up, descents and kicks.
+
+The set-up comes in stages and slices, so that a good tour is on the books, and a change is
+repaired, before the slow ascent begins, and so that the problem can halt it anywhere.
+"""
+
+cimport cython
+
+from engine.core.maths cimport exp, square
+from engine.core.memory cimport Arena
+from engine.core.rng cimport below
+from engine.tours.problem cimport TourProblem
+from engine.tours.search.ascent cimport Ascent
+from engine.tours.search.assignment cimport Assignment
+from engine.tours.search.greedy cimport Greedy
+from engine.tours.search.kopt cimport Effort, KOpt
+from engine.tours.search.network cimport Network
+from engine.tours.search.pool cimport Pool
+from engine.tours.search.ring cimport Ring
+
+import numpy as np
+
+from engine.tours.construction import quick_tour
+from engine.tours.search.candidates import choose_candidates
+
+cdef Effort QUICK = Effort(2, 2, 12)
+cdef Effort THOROUGH = Effort(3, 3, 30)
+
+cdef double FIRST_PACE = 1.5
+cdef double COOLING = 5
+cdef double STAGE_SHARE = 0.15  # of a time limit: the most for the assignment, and for the ascent
+cdef double WHIM = 0.1
+
+cdef enum:
+    CLIMBS = 50
+    SCANS_PER_CITY = 200  # an assignment that needs more is left unfinished
+    VISITS_BETWEEN_POLLS = 256
+    KICKS_PER_CHANGED_NODE = 8
+    MOST_REPAIR_KICKS = 2000
+
+
+@cython.final
+cdef class Workshop:
+    def __init__(self, TourProblem problem, int step, int depth, int kick_span, changed=()):
+        """`changed` names the cities near which the problem's best tour needs repair."""
+        self.problem = problem
+        untouched = problem.evaluations == 1 and not problem.warm  # the best is the quick tour
+        self.network = Network(
+            problem.graph, problem.best() if untouched else quick_tour(problem.graph)
+        )
+        self.ring = Ring(self.network)
+        self.kopt = KOpt(self.ring, kick_span)
+        self.greedy = Greedy(self.network)
+        self.effort = self.suited(Effort(step - 1, step - 1, depth))
+        self.arena = Arena()
+        self.nodes = self.arena.ints(self.network.n)
+
+        nodes = np.asarray(changed, dtype=np.intc)
+        if self.network.split:
+            nodes = np.concatenate([2 * nodes, 2 * nodes + 1])
+        self.changed = self.arena.copy_ints(nodes)
+        self.changed_count = len(nodes)
+        self.repair_kicks = min(KICKS_PER_CHANGED_NODE * len(nodes), <int>MOST_REPAIR_KICKS)
+        if self.network.split:
+            self.assignment = Assignment(problem.graph)
+            self.enter(ASSIGNING)
+        else:
+            self.pool = Pool(self.network)
+            self.enter(GATHERING)
+
+    cdef Effort suited(self, Effort effort) noexcept nogil:
+        """A directed tour can be rejoined only after an odd number of cuts."""
+        if self.network.split:
+            effort.first_step += effort.first_step & 1
+            effort.later_steps += effort.later_steps & 1
+        return effort
+
+    cdef int prepare(self) except -1 nogil:
+        while self.stage != READY and not self.problem.poll() and not self.problem.halted():
+            self.advance()
+        return not self.problem.halted()
+
+    cdef void enter(self, Stage stage) noexcept nogil:
+        self.stage = stage
+        self.stage_began = self.problem.elapsed()
+
+    cdef double share_of_limit(self) noexcept nogil:
+        """How much of its time the stage has used; 0 without a time limit."""
+        if not self.problem.max_seconds:
+            return 0
+        return (self.problem.polled_at - self.stage_began) / (
+            STAGE_SHARE * self.problem.max_seconds
+        )
+
+    cdef int advance(self) except -1 nogil:
+        cdef double progress
+        if self.stage == ASSIGNING:
+            self.assignment.assign_next()
+            if (
+                self.assignment.assigned == self.assignment.n
+                or self.assignment.scans > SCANS_PER_CITY * self.assignment.n
+                or self.share_of_limit() > 1
+            ):
+                with gil:
+                    self.end_assignment()
+                self.enter(GATHERING)
+        elif self.stage == GATHERING:
+            if self.pool.gather():
+                with gil:
+                    self.begin_first_descent()
+        elif self.stage == FIRST_DESCENT:
+            if self.descend():
+                if not self.changed_count:
+                    self.descent_seconds = self.problem.elapsed() - self.stage_began
+                self.enter(REPAIRING)
+        elif self.stage == REPAIRING:
+            self.kick(self.repair_kicks)
+            if not self.repair_kicks:
+                self.enter(ASCENDING)
+        elif self.stage == ASCENDING:
+            progress = max(<double>self.climbs / CLIMBS, self.share_of_limit())
+            if progress < 1:
+                self.ascent.climb(FIRST_PACE * exp(-COOLING * square(progress)))
+                self.climbs += 1
+            else:
+                with gil:
+                    self.end_ascent()
+                self.enter(SECOND_DESCENT)
+        elif self.descend():
+            self.enter(READY)
+        return 0
+
+    cdef end_assignment(self):
+        cdef int city
+        for city in range(self.assignment.n):
+            self.network.penalty[2 * city] = -self.assignment.column_price[city]
+            self.network.penalty[2 * city + 1] = -self.assignment.row_price[city]
+        if self.assignment.assigned == self.assignment.n:
+            self.assignment.patch(self.nodes)
+            self.network.to_nodes(self.nodes, self.network.curve)
+            self.problem.evaluate(self.nodes)
+        self.assignment = None
+        self.pool = Pool(self.network)
+
+    cdef begin_first_descent(self):
+        cdef int k
+        self.ascent = Ascent(self.pool)
+        choose_candidates(self.ascent, self.problem)
+        self.enter(FIRST_DESCENT)
+        if self.problem.stopped:
+            return
+        with nogil:
+            if self.changed_count:
+                self.load_best()
+                self.kopt.effort = self.suited(THOROUGH)
+                for k in range(self.changed_count):
+                    self.kopt.wake(self.changed[k])
+            else:
+                self.start_afresh()
+                if self.ring.length >= self.problem.best_length:
+                    self.load_best()
+
+    cdef end_ascent(self):
+        choose_candidates(self.ascent, self.problem)
+        self.ascent = self.pool = None
+        if not self.problem.stopped:
+            self.load_best()
+            self.kopt.effort = self.effort
+            self.kopt.wake_all()
+
+    cdef bint descend(self) noexcept nogil:
+        cdef bint done = False
+        while not (done or self.problem.halted()):
+            done = self.kopt.descend(VISITS_BETWEEN_POLLS)
+            # In a long descent, a best tour is counted and shown on the way.
+            if done or self.ring.length < self.problem.best_length:
+                self.problem.offer(self.ring.length, self.ring)
+            self.problem.poll()
+        return done
+
+    cdef void kick(self, int count) noexcept nogil:
+        cdef double before
+        cdef int node
+        self.kopt.effort = self.effort
+        while count and not self.problem.halted():
+            if self.repair_kicks:
+                self.repair_kicks -= 1
+                node = self.changed[below(&self.problem.rng, self.changed_count)]
+            else:
+                # Sweeping the map keeps a kick's surroundings in the cache from the last one.
+                self.sweep = (self.sweep + 1 + below(&self.problem.rng, 32)) % self.network.n
+                node = self.network.curve[self.sweep]
+            before = self.ring.length
+            self.kopt.kick(node, &self.problem.rng)
+            self.fruitless_kicks = 0 if self.ring.length < before else self.fruitless_kicks + 1
+            self.problem.offer(self.ring.length, self.ring)
+            count -= 1
+
+    cdef void start_afresh(self) noexcept nogil:
+        self.problem.collect()
+        if self.greedy.build(self.problem, WHIM if self.stage == READY else 0, self.nodes):
+            self.ring.load(self.nodes)
+            self.kopt.effort = QUICK
+            self.kopt.wake_all()
+            self.fruitless_kicks = 0
+
+    cdef void load_best(self) noexcept nogil:
+        self.problem.collect()
+        self.network.to_nodes(self.problem.best_tour, self.nodes)
+        self.ring.load(self.nodes)
