@@ -1,7 +1,8 @@
 """The modern solvers and `auto`: their parameters, and what runs each."""
 
+from engine.continuous.modern.auto import Auto
 from engine.continuous.modern.cma_es import largest_population
-from engine.continuous.modern.l_shade import LShade
+from engine.continuous.modern.l_shade import first_population
 from engine.continuous.modern.strategy import default_population
 from engine.continuous.problem import ContinuousProblem
 from engine.core.algorithm import Algorithm
@@ -16,7 +17,7 @@ _LARGEST_FULL = 2000
 
 
 def create_auto(problem: ContinuousProblem) -> Algorithm:
-    return LShade(problem, population=_shade_population(problem.dimension))
+    return Auto(problem)
 
 
 def _complete_cma_es(parameters: Json, objective: Objective) -> None:
@@ -40,14 +41,10 @@ def _cma_es_memory(parameters: Json, objective: Objective) -> int:
     )
 
 
-def _shade_population(dimension: int) -> int:
-    return min(18 * dimension, 1000, max(500_000 // dimension, 20))
-
-
 def _complete_l_shade(parameters: Json, objective: Objective) -> None:
     final = parameters["final_population"]
     if parameters["population"] is None:
-        parameters["population"] = max(_shade_population(objective.dimension), final)
+        parameters["population"] = max(first_population(objective.dimension), final)
     if final > parameters["population"]:
         raise DocumentError.at(
             "parameters.final_population",
@@ -60,12 +57,19 @@ def _l_shade_memory(parameters: Json, objective: Objective) -> int:
     return int(8 * rows * (objective.dimension + 16))
 
 
+def _auto_memory(parameters: Json, objective: Objective) -> int:
+    n = objective.dimension
+    rows = 4 * largest_population(n, default_population(n)) + 5 * first_population(n) + 300
+    return 8 * rows * (n + 8)
+
+
 AUTO = AlgorithmSpec(
     name="auto",
     kind="continuous",
     summary="The default: shares the budget between local searches, CMA-ES and L-SHADE by what "
     "works on the problem, and has its own methods for moving and for noisy ones.",
     factory=f"{__name__}:create_auto",
+    memory=_auto_memory,
 )
 
 MODERN = (

@@ -5,6 +5,7 @@ from engine.continuous.modern.strategy cimport Strategy
 cdef class CmaSearch(Search):
     cdef Strategy strategy
     cdef double* keys
+    cdef double hope  # a run ends once it is this many spreads of its keys above the best point
     cdef double patience  # scales how long a run may go without progress
 
     # A run is judged over windows of generations, by their best and their median keys.

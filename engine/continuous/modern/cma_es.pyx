@@ -23,7 +23,7 @@ cdef class CmaSearch(Search):
             evaluator.lower, evaluator.upper, evaluator.scale, evaluator.is_integer
         )
         self.keys = self.arena.doubles(capacity)
-        self.patience = 1.0
+        self.patience, self.hope = 3.0, 1000.0
 
     cdef void begin(self, const double* centre, double sigma, int size) noexcept nogil:
         self.evaluator.open_run()
@@ -67,7 +67,7 @@ cdef class CmaSearch(Search):
         cdef double most_idle = 40.0 + 3.0 * self.window + 0.2 * self.strategy.generation
         return (
             self.idle_windows * self.window < self.patience * most_idle
-            and not self.evaluator.is_hopeless(spread)
+            and not self.evaluator.is_hopeless(self.hope * spread)
         )
 
 
@@ -85,7 +85,6 @@ cdef class CmaEs(ContinuousAlgorithm):
         self.evaluator = Evaluator(problem, penalised=True)
         capacity = largest_population(self.n, population) if growth > 1.0 else population
         self.search = CmaSearch(self.evaluator, capacity, diagonal=covariance == "diagonal")
-        self.search.patience = 3.0
         self.size = self.first_size = population
         self.sigma, self.growth = sigma, growth
         self.centre = self.arena.doubles(self.n)

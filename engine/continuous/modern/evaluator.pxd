@@ -1,7 +1,16 @@
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from engine.continuous.problem cimport ContinuousProblem
+from engine.core.maths cimport at_most, clamp
 from engine.core.memory cimport Arena
+
+
+cdef inline double feasible_first(double score, double violation) noexcept nogil:
+    """One number that sorts feasible points by score, and after them the rest by violation."""
+    if violation <= 0.0:
+        return at_most(score, 1e199)
+    return 1e250 * clamp(violation, 1e-50, 1e50) if violation < INFINITY else INFINITY
 
 
 cdef struct Record:
@@ -28,6 +37,7 @@ cdef class Evaluator:
     cdef Record run  # since `open_run`
     cdef int64_t opened_at
     cdef double opened_share
+    cdef double first_second
 
     cdef int batch_size
     cdef double* batch  # room for n x batch_size, for any search to lay points out in
@@ -51,9 +61,10 @@ cdef class Evaluator:
     cdef void draw_near(self, const double* centre, double reach, double* x) noexcept nogil
     cdef void open_run(self) noexcept nogil
     cdef void revalue(self) noexcept nogil
+    cdef double spent(self) noexcept nogil
     cdef double run_share(self) noexcept nogil
     cdef double remaining(self) noexcept nogil
-    cdef bint is_hopeless(self, double spread) noexcept nogil
+    cdef bint is_hopeless(self, double gain) noexcept nogil
 
 
 cdef class Search:

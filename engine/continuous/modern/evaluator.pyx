@@ -3,7 +3,6 @@
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from engine.continuous.modern.ranking cimport feasible_first
 from engine.core.maths cimport at_least, clamp
 from engine.core.memory cimport doubles_to_array, ints_to_array
 from engine.core.rng cimport fill_normal, fill_uniform
@@ -11,14 +10,13 @@ from engine.core.simd cimport whole_lanes
 
 import numpy as np
 
-cdef double HOPELESS = 300.0  # spreads between a run's best point and the best of all
-
 
 cdef class Evaluator:
     def __init__(self, ContinuousProblem problem not None, *, bint penalised):
         """`penalised` leaves constraints to the problem's penalty."""
         cdef int j, m, dimension = problem.dimension
         self.problem = problem
+        self.first_second = problem.elapsed()
         self.arena = Arena()
         lower = doubles_to_array(problem.lower, dimension)
         upper = doubles_to_array(problem.upper, dimension)
@@ -146,30 +144,42 @@ cdef class Evaluator:
     cdef void open_run(self) noexcept nogil:
         self.run.key = INFINITY
         self.opened_at = self.problem.evaluations
-        self.opened_share = self.problem.spent()
+        self.opened_share = self.spent()
 
     cdef void revalue(self) noexcept nogil:
         """After a change, the old best point with its new key is all that is known."""
         self.best.key = self.run.key = INFINITY
         self.evaluate_one(self.best.x)
 
+    cdef double spent(self) noexcept nogil:
+        """The share of the nearest limit. Seconds that are only a safeguard steer nothing."""
+        cdef double share = 0.0, timed
+        if self.problem.max_evaluations:
+            share = <double>self.problem.evaluations / self.problem.max_evaluations
+        if self.problem.max_iterations:
+            share = max(share, <double>self.problem.iterations / self.problem.max_iterations)
+        if self.problem.max_seconds:
+            timed = (self.problem.polled_at - self.first_second) / at_least(
+                self.problem.max_seconds - self.first_second, 1e-9
+            )
+            if timed > 0.05 or not (self.problem.max_evaluations or self.problem.max_iterations):
+                share = max(share, timed)
+        return share
+
     cdef double run_share(self) noexcept nogil:
         """How much this run has used of what the job had left when it opened."""
-        return (self.problem.spent() - self.opened_share) / at_least(1.0 - self.opened_share, 1e-9)
+        return (self.spent() - self.opened_share) / at_least(1.0 - self.opened_share, 1e-9)
 
     cdef double remaining(self) noexcept nogil:
-        """Evaluations left: exact under their own limit, projected under the others."""
-        cdef double left = INFINITY, share = self.problem.spent()
-        cdef double made = self.problem.evaluations
-        if self.problem.max_evaluations:
-            left = self.problem.max_evaluations - made
-        if (self.problem.max_iterations or self.problem.max_seconds) and share > 0.02:
-            left = min(left, made * (1.0 - share) / share)
-        return left
+        """Evaluations left, projected from those made so far."""
+        cdef double share = self.spent()
+        if share > 0.0:
+            return self.problem.evaluations * at_least(1.0 - share, 0.0) / share
+        return self.problem.max_evaluations or 1e9
 
-    cdef bint is_hopeless(self, double spread) noexcept nogil:
-        """Whether a run whose keys have drawn this close is settling above the best point."""
-        return self.run.key - self.best.key > HOPELESS * spread and (
+    cdef bint is_hopeless(self, double gain) noexcept nogil:
+        """Whether a run that can hope for this gain at most will end above the best point."""
+        return self.run.key - self.best.key > gain and (
             (self.run.key < 1e200) == (self.best.key < 1e200)
         )
 

@@ -2,6 +2,8 @@ from engine.continuous.algorithm import ContinuousAlgorithm
 from engine.continuous.modern.evaluator import Search
 from engine.continuous.problem import ContinuousProblem
 
+def first_population(n: int) -> int: ...
+
 class ShadeSearch(Search): ...
 
 class LShade(ContinuousAlgorithm):

@@ -8,15 +8,20 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
-from engine.continuous.modern.evaluator cimport Evaluator
-from engine.continuous.modern.ranking cimport feasible_first, sort_indices
+from engine.continuous.modern.evaluator cimport Evaluator, feasible_first
 from engine.core.maths cimport at_least, at_most, clamp, cos_turns, exp, pow, sin_turns
 from engine.core.rng cimport Rng, below, fill_coarse, fill_normal, uniform
 from engine.core.simd cimport const_row, kernel, row, whole_lanes
+from engine.core.sorting cimport sort_indices
 
 cdef double TERMINAL = -10.0  # a remembered crossover rate so low that every draw is cut to 0
 cdef double CONVERGED = 1e-14  # the spread of the keys, relative to their size
 cdef double LENIENT_SHARE = 0.6
+
+
+def first_population(int n):
+    """The paper's 18 n, where a budget and the memory can be expected to bear it."""
+    return min(18 * n, 1000, max(500_000 // n, 20))
 
 
 cdef inline double cauchy(double draw) noexcept nogil:
@@ -148,7 +153,7 @@ cdef class ShadeSearch(Search):
         return progress < 1.0 and (
             self.slack > 0.0
             or spread > CONVERGED * fabs(self.key(&self.members[0]))
-            and not self.evaluator.is_hopeless(spread)
+            and not self.evaluator.is_hopeless(100.0 * spread)
         )
 
     cdef void measure(self, Member* members, int count) noexcept nogil:

@@ -11,11 +11,11 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memset
 
 from engine.continuous.modern.matrices cimport cholesky
-from engine.continuous.modern.ranking cimport sort_indices
 from engine.core.algebra cimport add_combination, dot
 from engine.core.maths cimport at_least, at_most, clamp, exp, floor, log, pow, square
 from engine.core.rng cimport fill_normal
 from engine.core.simd cimport const_row, kernel, row, whole_lanes
+from engine.core.sorting cimport sort_indices
 
 LAPACK_ABOVE = 400  # dimensions
 cdef double MARGIN = 0.03  # of the scale: how far inside a bound the fold begins

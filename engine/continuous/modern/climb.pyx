@@ -1,0 +1,54 @@
+"""Random moves of a few variables at a time: the local search for integers, which have no slope."""
+
+from engine.continuous.modern.evaluator cimport Evaluator
+from engine.core.maths cimport clamp, exp, log, nearest
+from engine.core.rng cimport below, normal, uniform
+
+
+cdef enum:
+    MOST_MOVED = 4
+
+
+cdef class Climb(Search):
+    def __init__(self, Evaluator evaluator):
+        super().__init__(evaluator)
+        self.x = self.arena.doubles(self.n)
+
+    cdef void begin(self, const double* start) noexcept nogil:
+        cdef int j
+        for j in range(self.n):
+            self.x[j] = nearest(start[j]) if self.evaluator.is_integer[j] else start[j]
+        self.evaluator.open_run()
+        self.key, self.idle = self.evaluator.evaluate_one(self.x), 0
+
+    cdef bint advance(self) noexcept nogil:
+        cdef int moved[MOST_MOVED]
+        cdef double old[MOST_MOVED]
+        cdef int k, count = 1 + min(
+            below(&self.problem.rng, MOST_MOVED), below(&self.problem.rng, MOST_MOVED)
+        )
+        for k in range(count):
+            moved[k] = below(&self.problem.rng, self.n)
+            old[k], self.x[moved[k]] = self.x[moved[k]], self.nudged(moved[k])
+        cdef double key = self.evaluator.evaluate_one(self.x)
+        self.idle = 0 if key < self.key - 1e-6 * abs(key) else self.idle + 1
+        if key <= self.key:
+            self.key = key
+        else:
+            for k in range(count - 1, -1, -1):
+                self.x[moved[k]] = old[k]
+        return self.idle < self.n * min(20 + 2 * self.n, 200)
+
+    cdef double nudged(self, int j) noexcept nogil:
+        cdef double low = self.evaluator.lower[j], high = self.evaluator.upper[j]
+        cdef double scale = self.evaluator.scale[j], draw = uniform(&self.problem.rng), move
+        if not self.evaluator.is_integer[j]:
+            move = scale * exp(-1.0 - 8.0 * draw) * normal(&self.problem.rng)
+            return clamp(self.x[j] + move, low, high)
+        # Half the moves are by one, and the rest by any amount up to half the range.
+        move = nearest(exp(max(2.0 * draw - 1.0, 0.0) * log(max(0.5 * scale, 1.0))))
+        if below(&self.problem.rng, 2):
+            move = -move
+        if not low <= self.x[j] + move <= high:
+            move = -move
+        return nearest(clamp(self.x[j] + move, low, high))

@@ -1,0 +1,3 @@
+from engine.continuous.modern.local import LocalSearch
+
+class Sqp(LocalSearch): ...
