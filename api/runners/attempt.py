@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.05
 _REPORT_SECONDS = 0.2
 _REPORT_COST_SHARE = 0.01  # Large reports come less often, to take no more of the solver's time.
-_CANCEL_GRACE_SECONDS = 0.6
+_CANCEL_GRACE_SECONDS = 0.5
 _OVERTIME_SECONDS = 30
 _INTERPRETER_BYTES = 400 * MEGABYTE
 

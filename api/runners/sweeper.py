@@ -1,21 +1,25 @@
 """The supervisor's chores in the store. Any number of hosts may do them at once."""
 
 import logging
+import math
 import os
 import secrets
 import socket
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from api.service import Service
 from api.store import leases, upkeep
-from api.store.database import StoreUnavailable
+from api.store.database import StoreBusy, StoreUnavailable
 
 log = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 0.5
-_LONGEST_GAP_SECONDS = 2.0
-_CANCEL_SECONDS = 1.0  # A solver that can still run Python has ended itself by then.
+SWEEP_SECONDS = 0.2
+_LONGEST_PAUSE_SECONDS = 3.0
+_MARGIN_SECONDS = 2.0
+_CANCEL_SECONDS = 0.7  # A solver that can still run Python has stopped by then.
+_REMINDER_SECONDS = 1.0
 _RETENTION_SECONDS = 60.0
 _MOST_REMINDERS = 64
 
@@ -44,13 +48,14 @@ class Sweeper:
         self._service = service
         self._store_down = False
         self._leases_trusted_from = 0.0
-        self._retention_due = 0.0
+        self._reminder_due = self._retention_due = 0.0
         self._swept_at = time.time()
 
     def release_orphans(self) -> None:
         """At start: spare the jobs of a crashed service the wait for their leases to end."""
-        for holder in filter(_is_orphan, leases.holders(self._service.database)):
-            self.release(holder, "died with its service")
+        for lease in leases.current(self._service.database):
+            if _is_orphan(lease.holder):
+                self.release(lease.holder, "died with its service")
 
     def release(self, holder: str, crash: str | None) -> None:
         try:
@@ -60,32 +65,48 @@ class Sweeper:
 
     def sweep(self, end_child: Callable[[str], None]) -> None:
         """`end_child` is given each holder that hangs, and kills it if it is ours."""
-        database = self._service.database
         # After a laptop's sleep or a step of the clock, leases have ended through no one's fault.
-        if time.time() - self._swept_at > _LONGEST_GAP_SECONDS:
+        if time.time() - self._swept_at > _LONGEST_PAUSE_SECONDS:
             self._excuse_leases()
-        self._swept_at = time.time()
         try:
             if self._store_down:
-                upkeep.check_writable(database)
+                self._check_store()
                 self._store_down = False
                 log.info("store available again")
-            if time.monotonic() >= self._leases_trusted_from:
-                self._take_back_hung_jobs(end_child)
-            if queued := leases.count_queued(database, at_most=_MOST_REMINDERS):
-                self._service.dispatcher.remind(queued)
+            self._take_back_hung_jobs(end_child)
+            self._remind()
             self._apply_retention()
         except StoreUnavailable as error:
             self._note_outage(error)
+        self._swept_at = time.time()
 
     def _take_back_hung_jobs(self, end_child: Callable[[str], None]) -> None:
         database = self._service.database
-        if hung := leases.unresponsive_holders(database, cancel_seconds=_CANCEL_SECONDS):
-            for holder in hung:
-                end_child(holder)
-            # The margin gives the holder's own supervisor, which can replace it, the first go.
-            expired = leases.release_expired(database, margin=_LONGEST_GAP_SECONDS)
-            self._took_back(expired, leases.SILENT)
+        held = leases.current(database)
+        for lease in held:
+            if lease.seconds_since_cancel > _CANCEL_SECONDS:
+                end_child(lease.holder)
+        least_left = min((lease.seconds_left for lease in held), default=math.inf)
+        if least_left > self._service.settings.lease_seconds / 2:
+            return
+        self._check_store()  # A renewal is late, and a full disk would be no fault of the solver's.
+        if least_left > 0 or time.monotonic() < self._leases_trusted_from:
+            return
+        for lease in held:
+            if lease.seconds_left <= 0:
+                end_child(lease.holder)
+        # The margin gives the holder's own supervisor, which can replace it, the first go.
+        self._took_back(leases.release_expired(database, margin=_MARGIN_SECONDS), leases.SILENT)
+
+    def _check_store(self) -> None:
+        with suppress(StoreBusy):  # That is no excuse: it may be the hung solver that holds it.
+            upkeep.check_writable(self._service.database)
+
+    def _remind(self) -> None:
+        if time.monotonic() >= self._reminder_due:
+            if queued := leases.count_queued(self._service.database, at_most=_MOST_REMINDERS):
+                self._service.dispatcher.remind(queued)
+            self._reminder_due = time.monotonic() + _REMINDER_SECONDS
 
     def _apply_retention(self) -> None:
         days = self._service.settings.retention_days

@@ -3,6 +3,7 @@
 import fcntl
 import sqlite3
 import threading
+import time
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from sqlalchemy.sql.functions import FunctionElement
 Row = sa.Row[*tuple[Any, ...]]
 
 SQLITE_FILE = "apicalis.db"
-_PATIENCE_SECONDS = 20
+_PATIENCE_SECONDS = 15
 _POOL: dict[str, Any] = {
     "isolation_level": "AUTOCOMMIT",  # Reads need no transaction; `write` begins its own.
     "pool_size": 4,
@@ -34,6 +35,10 @@ class StoreError(Exception):
 
 class StoreUnavailable(StoreError):
     """The disk is full or the database is out of reach. Trying again later may succeed."""
+
+
+class StoreBusy(StoreUnavailable):
+    """Another process does not finish its write."""
 
 
 class Now(FunctionElement[float]):
@@ -118,19 +123,20 @@ class Sqlite(Database):
 
     @contextmanager
     def _exclusively(self) -> Iterator[None]:
-        """Queue writers in the kernel, where SQLite would have them sleep and retry.
+        """One writer at a time. SQLite's own wait sleeps for up to 100 ms, and starves some.
 
         Checkpoints run within commits, so this also rules out the race between a writer and a
         checkpoint that can corrupt the log before SQLite 3.51.3.
         """
+        deadline = time.monotonic() + _PATIENCE_SECONDS
         if not self._turnstile.acquire(timeout=_PATIENCE_SECONDS):
-            raise StoreUnavailable("another process does not finish its write")
+            raise StoreBusy("too many writes are waiting")
         try:
             # A write to a file that has been deleted or replaced would succeed, and be lost.
             if self._path.stat().st_ino != self._inode:
                 raise StoreUnavailable(f"{self._path} has been replaced")
             with open(f"{self._path}-lock", "ab", buffering=0) as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+                _lock(lock.fileno(), deadline)
                 yield
         except OSError as error:
             raise StoreUnavailable(str(error)) from error
@@ -144,6 +150,18 @@ class Sqlite(Database):
             driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
             driver.execute("BEGIN IMMEDIATE")
             yield connection
+
+
+def _lock(descriptor: int, deadline: float) -> None:
+    pause = 0.00005
+    while True:
+        try:
+            return fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                raise StoreBusy("another process does not finish its write") from None
+        time.sleep(pause)
+        pause = min(1.5 * pause, 0.001)
 
 
 class Postgres(Database):

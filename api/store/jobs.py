@@ -14,7 +14,7 @@ import sqlalchemy as sa
 
 from api.store import leases
 from api.store.database import Database, Now, Row
-from api.store.tables import epochs, jobs, parts
+from api.store.tables import jobs, parts
 from api.strict_json import dumps
 from engine.plan import Plan
 
@@ -193,12 +193,7 @@ def read_epochs(database: Database, job: Job, start: int) -> list[Any]:
         ended = (read_part(database, job, "result") or {}).get("epochs") or []
         return ended[start:]
     with database.read() as connection:
-        contents = connection.scalars(
-            sa.select(epochs.c.content)
-            .where(epochs.c.job_id == job.id, epochs.c.number >= start)
-            .order_by(epochs.c.number)
-        )
-        return [orjson.loads(content) for content in contents]
+        return leases.stored_epochs(connection, job.id, start)
 
 
 def newest(

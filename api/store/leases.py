@@ -80,6 +80,11 @@ _FINISH = (
     .where(_HELD)
     .values(revision=jobs.c.revision + 1, finished_at=Now(), holder=None, lease_ends_at=None)
 )
+_RUNNING = sa.select(
+    jobs.c.holder,
+    (jobs.c.lease_ends_at - Now()).label("seconds_left"),
+    sa.func.coalesce(Now() - jobs.c.cancelled_at, 0.0).label("seconds_since_cancel"),
+).where(jobs.c.status == "running")
 _FORGET_EPOCHS = epochs.delete().where(epochs.c.job_id == sa.bindparam("job_id"))
 _PUT_PART = sa.text(
     "INSERT INTO parts (job_id, name, content) VALUES (:job_id, :name, :content)"
@@ -183,9 +188,19 @@ def _keep_best(connection: sa.Connection, job_id: str) -> None:
         return
     progress = orjson.loads(content)
     result = {name: progress[name] for name in progress.keys() - {"epoch", "fraction"}}
-    result |= {"optimum": None, "gap": None, "stopped": "cancelled"}
+    result |= {"optimum": None, "gap": None, "stopped": "cancelled", "alternatives": []}
+    result["epochs"] = stored_epochs(connection, job_id)
     connection.execute(_PUT_PART, {"job_id": job_id, "name": "result", "content": dumps(result)})
     connection.execute(jobs.update().where(jobs.c.id == job_id).values(headline=_headline(result)))
+
+
+def stored_epochs(connection: sa.Connection, job_id: str, start: int = 0) -> list[Any]:
+    contents = connection.scalars(
+        sa.select(epochs.c.content)
+        .where(epochs.c.job_id == job_id, epochs.c.number >= start)
+        .order_by(epochs.c.number)
+    )
+    return [orjson.loads(content) for content in contents]
 
 
 def end_cancelled(connection: sa.Connection, which: sa.ColumnElement[bool]) -> None:
@@ -202,9 +217,10 @@ def end_cancelled(connection: sa.Connection, which: sa.ColumnElement[bool]) -> N
     totals.add(connection, "cancelled", len(ended), {})
 
 
-def holders(database: Database) -> Sequence[str]:
+def current(database: Database) -> Sequence[Row]:
+    """The `holder`, `seconds_left` and `seconds_since_cancel` of each lease."""
     with database.read() as connection:
-        return connection.scalars(sa.select(jobs.c.holder).where(jobs.c.status == "running")).all()
+        return connection.execute(_RUNNING).all()
 
 
 def release(database: Database, holder: str, crash: str | None) -> list[str]:
@@ -212,15 +228,7 @@ def release(database: Database, holder: str, crash: str | None) -> list[str]:
     return _take_back(database, jobs.c.holder == holder, crash)
 
 
-def unresponsive_holders(database: Database, cancel_seconds: float) -> Sequence[str]:
-    """Those whose lease has ended, or who have ignored a cancel for so long."""
-    late = (jobs.c.lease_ends_at < Now()) | (jobs.c.cancelled_at < Now() - cancel_seconds)
-    with database.read() as connection:
-        query = sa.select(jobs.c.holder).where(jobs.c.status == "running", late)
-        return connection.scalars(query).all()
-
-
-def release_expired(database: Database, margin: float = 0) -> list[str]:
+def release_expired(database: Database, margin: float) -> list[str]:
     """Take back the jobs whose lease ended over `margin` seconds ago."""
     return _take_back(database, jobs.c.lease_ends_at < Now() - margin, SILENT)
 

@@ -79,3 +79,19 @@ def test_a_vanished_host_loses_its_job_unless_we_were_asleep(
     clock.time = lambda: slept
     sweeper.sweep(end_child=lambda holder: None)
     assert app.client().get(job).json["status"] == status
+
+
+def test_a_full_disk_is_not_held_against_a_solver(in_process, monkeypatch):
+    app, ended = in_process(), []
+    job = app.client().post("/v1/jobs", json=QUICK).location
+    leases.claim(app.database, "host 1 a", lease_seconds=-60)
+
+    def refuse(_):
+        raise StoreUnavailable("the disk is full")
+
+    sweeper = Sweeper(app.service)
+    with monkeypatch.context() as patch:
+        patch.setattr("api.store.upkeep.check_writable", refuse)
+        sweeper.sweep(ended.append)
+    sweeper.sweep(ended.append)
+    assert (ended, app.client().get(job).json["status"]) == ([], "running")

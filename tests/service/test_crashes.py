@@ -122,7 +122,7 @@ def test_leases_are_renewed_and_a_solver_that_hangs_is_replaced(start_service):
 
     client.job_when(job_id, has_solution)
     os.kill(successor, signal.SIGSTOP)
-    client.post(f"/v1/jobs/{job_id}/cancel")
+    eventually(lambda: client.post(f"/v1/jobs/{job_id}/cancel").ok)
     job = client.ended(job_id)
     assert (job["status"], job["result"]["x"]) == ("cancelled", job["progress"]["x"])
 

@@ -21,7 +21,7 @@ def add_experiment(database, runs, owner=""):
     with database.write(lock=owner) as connection:
         connection.execute(
             tables.experiments.insert().values(
-                id=experiment_id, owner=owner, request="{}", created_at=Now()
+                id=experiment_id, owner=owner, name="", request="{}", layout="{}", created_at=Now()
             )
         )
         new_jobs = [jobs.NewJob.of(prepare(QUICK))] * runs
@@ -43,9 +43,9 @@ def test_a_stale_attempt_cannot_write(in_process):
     database = in_process().database
     job_id = submit(database)
     stale = claim(database, lease_seconds=-1)
-    assert leases.release_expired(database) == [job_id]
+    assert leases.release_expired(database, margin=0) == [job_id]
     current = claim(database)
-    assert leases.release_expired(database) == []
+    assert leases.release_expired(database, margin=0) == []
 
     report = Report(STATE, {}, 0, STATE)
     assert leases.orders(database, stale) is None
@@ -61,12 +61,13 @@ def test_a_stale_attempt_cannot_write(in_process):
 def test_a_cancelled_job_whose_solver_dies_keeps_its_stored_best(in_process):
     app = in_process()
     job_id = submit(app.database)
-    leases.renew(app.database, claim(app.database), 600, Report(STATE, {}, 0))
+    report = Report(STATE, {}, 0, new_epochs=[(0, {"value": 3.0})])
+    leases.renew(app.database, claim(app.database), 600, report)
     jobs.cancel(app.database, tables.jobs.c.id == job_id)
     leases.release(app.database, "host 1 test", "was killed")
     job = app.client().get(f"/v1/jobs/{job_id}").json
     assert job["status"] == job["result"]["stopped"] == "cancelled"
-    assert STATE.items() <= job["result"].items()
+    assert (STATE | {"epochs": [{"value": 3.0}]}).items() <= job["result"].items()
     assert claim(app.database) is None
 
 
