@@ -18,7 +18,7 @@ from engine.core.simd cimport const_row, kernel, row
 cdef enum:
     FRACTION_BITS = 52
 
-cdef double ROUNDER = 6755399441055744.0  # adding it leaves the nearest whole number in the low bits
+cdef double ROUNDER = 6755399441055744.0  # a sum with it has a whole number in its low bits
 
 
 # One variable's hard limits and box.

@@ -129,7 +129,7 @@ IMMUNE_ALGORITHMS = (
         parameters={
             "preset": choice(
                 "lean",
-                "A line search covers a random reach round the cell (about 11 evaluations), or "
+                "A line search covers a random reach round the cell (12 evaluations), or "
                 "the whole box as in the paper (about 120).",
                 list(_PRESETS),
             ),

@@ -20,7 +20,6 @@ cdef double OPTIMUM = 0.0
 cdef double OUTDATED = 1.0  # it was an optimum before a change
 
 cdef double LEAST_GAIN = 1e-9
-cdef double DECADES = 3.0
 
 
 cdef class DoptAiNet(ContinuousAlgorithm):
@@ -55,7 +54,6 @@ cdef class DoptAiNet(ContinuousAlgorithm):
         self.line_search = LineSearch(
             problem, local=preset == "lean", segments=segments, tolerance=tolerance
         )
-        self.line_search.decades = DECADES
         self.least_cells, self.most_cells, self.memory_size = cells, max_cells, memory
         self.first_rank, self.threshold = rank, suppression_threshold
         self.duplicates, self.suppresses = duplication, suppression

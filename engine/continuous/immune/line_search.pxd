@@ -2,6 +2,11 @@ from engine.continuous.problem cimport ContinuousProblem
 from engine.core.memory cimport Arena
 
 
+cdef struct Probe:
+    double step
+    double score
+
+
 cdef class LineSearch:
     # Each searches from x and, if it finds a score below score[0], updates that and `found`,
     # which may be x. A direction is a unit vector in shares of the ranges, and is overwritten.
@@ -9,7 +14,6 @@ cdef class LineSearch:
     cdef void along(
         self, const double* x, double* direction, double* found, double* score
     ) noexcept nogil
-    cdef double decades  # the reach of a local search is spread over this many, below the box
 
     cdef ContinuousProblem problem
     cdef Arena arena
@@ -28,6 +32,6 @@ cdef class LineSearch:
 
     cdef void search(self, double low, double high, double length) noexcept nogil
     cdef void narrow(self, double low, double high, double shortest) noexcept nogil
-    cdef double probe(self, double step) noexcept nogil
+    cdef Probe probe(self, double step) noexcept nogil
     cdef void move(self, double step) noexcept nogil
     cdef void keep(self, double* found, double* score) noexcept nogil

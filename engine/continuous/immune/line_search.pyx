@@ -2,6 +2,7 @@
 
 The paper gives neither interval nor tolerance. A search is either of the line's whole stretch
 inside the box, down to an absolute length, or local: of a random reach, down to a share of it.
+A local search ends on a parabola's vertex, which makes up for its coarse tolerance.
 """
 
 from libc.math cimport INFINITY, M_LN10, sqrt
@@ -12,6 +13,7 @@ from engine.core.rng cimport uniform
 from engine.core.simd cimport const_row, kernel, row
 
 cdef double GOLDEN = 0.6180339887498949
+cdef double DECADES = 3.0  # local reaches are spread over this many, below the box
 cdef int MOST_SECTIONS = 80  # by then an interval is below a double's resolution
 
 
@@ -35,6 +37,14 @@ cdef kernel find_limits(
         a, b = (lower[j] - x[j]) * per_step, (upper[j] - x[j]) * per_step
         behind[j] = at_most(a, b) if direction[j] != 0.0 else -INFINITY
         ahead[j] = at_least(a, b) if direction[j] != 0.0 else INFINITY
+
+
+cdef inline double vertex(Probe a, Probe b, Probe c) noexcept nogil:
+    """Of the parabola through three probes, of which b is the middle one and the lowest."""
+    cdef double to_a = a.step - b.step, to_c = c.step - b.step
+    cdef double u = to_a * (c.score - b.score), v = to_c * (a.score - b.score)
+    cdef double step = b.step + 0.5 * (to_a * u - to_c * v) / (u - v)
+    return clamp(step, min(a.step, c.step), max(a.step, c.step))  # a flat line gives NaN
 
 
 cdef class LineSearch:
@@ -82,7 +92,7 @@ cdef class LineSearch:
         cdef double reach, part
         cdef int segment
         if self.is_local:
-            reach = exp(-M_LN10 * self.decades * uniform(&self.problem.rng))
+            reach = exp(-M_LN10 * DECADES * uniform(&self.problem.rng))
             low, high = max(low, -reach), min(high, reach)
         if not low < high:
             return
@@ -95,31 +105,31 @@ cdef class LineSearch:
             )
 
     cdef void narrow(self, double low, double high, double shortest) noexcept nogil:
-        """The section runs between `kept`, its best probe so far, and the two ends."""
-        cdef double step, score, kept = high - GOLDEN * (high - low)
-        cdef double kept_score = self.probe(kept)
-        cdef double near = low, far = high  # the next probe lies between `kept` and `far`
+        """`kept` is the best probe so far, and the next lies between it and the `far` end."""
+        cdef Probe near = Probe(low, INFINITY), far = Probe(high, INFINITY)
+        cdef Probe latest, kept = self.probe(high - GOLDEN * (high - low))
         cdef double span = high - low
-        cdef bint is_better
         cdef int _
         for _ in range(MOST_SECTIONS):
             if self.problem.stopped:
                 return
-            step = near + GOLDEN * (far - near)
-            score = self.probe(step)
+            latest = self.probe(near.step + GOLDEN * (far.step - near.step))
+            if latest.score < kept.score:
+                near, kept = kept, latest
+            else:
+                near, far = latest, near
             if span <= shortest:
-                return
+                break
             span *= GOLDEN
-            is_better = score < kept_score
-            near, far = (kept, far) if is_better else (step, near)
-            kept, kept_score = (step, score) if is_better else (kept, kept_score)
+        if self.is_local and max(near.score, far.score) < INFINITY:
+            self.probe(vertex(near, kept, far))
 
-    cdef double probe(self, double step) noexcept nogil:
+    cdef Probe probe(self, double step) noexcept nogil:
         self.move(step)
         cdef double score = self.problem.evaluate_one(self.trial)
         self.best_step = step if score < self.best_score else self.best_step
         self.best_score = min(score, self.best_score)
-        return score
+        return Probe(step, score)
 
     cdef void move(self, double step) noexcept nogil:
         cdef int j = self.axis
