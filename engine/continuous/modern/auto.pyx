@@ -64,10 +64,13 @@ cdef class Auto(ContinuousAlgorithm):
     cdef int wide_size
     cdef double evolve_allowance
     cdef double* point
+    cdef double* mean
 
     def __init__(self, problem, Evaluator evaluator=None):
         super().__init__(problem)
-        self.evaluator = evaluator = evaluator or Evaluator(problem, penalised=False)
+        if evaluator is None:
+            evaluator = Evaluator(problem, penalised=False)
+        self.evaluator = evaluator
         self.n = n = evaluator.n
         if evaluator.constraint_count == 0:
             self.local = Descent(evaluator)
@@ -83,14 +86,11 @@ cdef class Auto(ContinuousAlgorithm):
         self.shade = ShadeSearch(evaluator, first_population(n))
         self.lines, self.climb = LineSweep(evaluator), Climb(evaluator)
         self.separability = Separability(evaluator)
-        self.point = self.arena.doubles(n)
+        self.point, self.mean = self.arena.doubles(n), self.arena.doubles(n)
 
     cdef int start(self) except -1 nogil:
-        cdef int _k
         cdef double budget = self.problem.max_evaluations or INFINITY
-        for _k in range(<int>clamp(min(0.1 * budget, 2.0 * self.n + 10.0), 1.0, 50.0)):
-            self.evaluator.draw(self.point)
-            self.evaluator.evaluate_one(self.point)
+        self.survey(<int>clamp(min(0.1 * budget, 2.0 * self.n + 10.0), 1.0, 50.0))
         self.separable = (
             budget >= 100 and self.evaluator.constraint_count == 0 and self.separability.holds(NULL)
         )
@@ -111,6 +111,23 @@ cdef class Auto(ContinuousAlgorithm):
             elif not (<Search>self.running).advance() or self.must_finish():
                 self.close_run()
         return 0
+
+    cdef void survey(self, int count) noexcept nogil:
+        """Random points, then the mean of those that beat the one before: about the better half."""
+        cdef int j, _k, kept = 0
+        cdef double key, previous = -INFINITY
+        for _k in range(count):
+            self.evaluator.draw(self.point)
+            key = self.evaluator.evaluate_one(self.point)
+            if self.problem.stopped:
+                return
+            if key < previous:
+                kept += 1
+                for j in range(self.n):
+                    self.mean[j] += (self.point[j] - self.mean[j]) / kept
+            previous = key
+        if kept > 1:
+            self.evaluator.evaluate_one(self.mean)
 
     cdef void start_over(self, Stage stage) noexcept nogil:
         open_accounts(
@@ -223,7 +240,7 @@ cdef class Auto(ContinuousAlgorithm):
         elif self.separable:
             self.sweep(self.point if runs % 4 == 3 else best, 80 << min(runs, 2))
         else:
-            self.sweep(self.point if runs % 2 else best, 20)
+            self.sweep(self.point if runs % 2 else best, 20 if runs % 4 != 2 else 70)
 
     cdef void descend(self, const double* start) noexcept nogil:
         self.running = <void*>self.local

@@ -107,6 +107,9 @@ cdef class LineSweep(Search):
         for k in range(1, self.count - 1):
             if self.count > 3 and (f[k] > f[k - 1] or f[k] > f[k + 1]):
                 continue
+            if f[k] == self.lowest < INFINITY and max(f[k - 1], f[k + 1]) == INFINITY:
+                # The best may lie at the edge of what is defined.
+                return 0.5 * (t[k] + t[k - 1 if f[k - 1] == INFINITY else k + 1])
             left = (f[k] - f[k - 1]) / (t[k] - t[k - 1])
             bend = ((f[k + 1] - f[k]) / (t[k + 1] - t[k]) - left) / (t[k + 1] - t[k - 1])
             slope = left + bend * (t[k] - t[k - 1])

@@ -8,6 +8,7 @@ cdef class LocalSearch(Search):
     cdef double* trial
     cdef double* trial_values
     cdef double* direction  # this and all slopes are in units of each variable's scale
+    cdef double largest  # of x's coordinates, in size
     cdef bint central
     cdef int iteration
     cdef bint settled  # the run ended at a smooth minimum, rather than on a kink or a plateau
@@ -23,6 +24,7 @@ cdef class LocalSearch(Search):
     cdef void aim(self, double length) noexcept nogil
     cdef void try_step(self, double length) noexcept nogil
     cdef double accept_trial(self) noexcept nogil
+    cdef void move_to(self, const double* x) noexcept nogil
     cdef double magnitude(self, int j) noexcept nogil
     cdef void differentiate(self) noexcept nogil
     cdef void difference(self, const int* variables, int count, int stride) noexcept nogil

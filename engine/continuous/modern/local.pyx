@@ -34,7 +34,8 @@ cdef class LocalSearch(Search):
     cdef void begin(self, const double* start) noexcept nogil:
         cdef int j
         for j in range(self.n):
-            self.x[j] = nearest(start[j]) if self.evaluator.is_integer[j] else start[j]
+            self.trial[j] = nearest(start[j]) if self.evaluator.is_integer[j] else start[j]
+        self.move_to(self.trial)
         self.evaluator.open_run()
         self.central, self.settled, self.iteration = False, False, 0
         self.measure(self.x, self.values)
@@ -65,14 +66,19 @@ cdef class LocalSearch(Search):
         for j in range(self.n):
             self.direction[j] = (self.trial[j] - self.x[j]) / self.evaluator.scale[j]
             size = max(size, fabs(self.trial[j] - self.x[j]) / LocalSearch.magnitude(self, j))
-        memcpy(self.x, self.trial, self.n * sizeof(double))
+        self.move_to(self.trial)
         memcpy(self.values, self.trial_values, (1 + self.m) * sizeof(double))
         return size
 
+    cdef void move_to(self, const double* x) noexcept nogil:
+        cdef int j
+        self.largest = 0.0
+        for j in range(self.n):
+            self.x[j], self.largest = x[j], max(self.largest, fabs(x[j]))
+
     cdef double magnitude(self, int j) noexcept nogil:
         """Very wide bounds say that the scale is unknown, rather than that it is large."""
-        cdef double scale = self.evaluator.scale[j]
-        return fabs(self.x[j]) + min(0.1 * scale, 1.0 + 1e-7 * scale)
+        return fabs(self.x[j]) + min(0.1 * self.evaluator.scale[j], 1.0 + 0.01 * self.largest)
 
     cdef void differentiate(self) noexcept nogil:
         cdef int done = 0, sides = 1 + self.central
