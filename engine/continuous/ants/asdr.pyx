@@ -25,6 +25,7 @@ cdef struct Region:
 
 cdef struct Ant:
     Region* regions
+    double* centres  # room for theirs
     int known  # how many regions it holds
     int last
     bint succeeded  # in its last region
@@ -64,11 +65,10 @@ cdef class Asdr(ContinuousAlgorithm):
         cdef Py_ssize_t k, total = <Py_ssize_t>ants * regions
         cdef Region* held = <Region*>self.arena.allocate(total, sizeof(Region))
         cdef double* centres = self.arena.doubles(total * self.n)
-        for k in range(total):
-            held[k].centre = centres + k * self.n
         self.ants = <Ant*>self.arena.allocate(ants, sizeof(Ant))
         for k in range(ants):
             self.ants[k].regions = held + k * regions
+            self.ants[k].centres = centres + k * regions * self.n
 
     cdef int start(self) except -1 nogil:
         cdef int i
@@ -145,6 +145,7 @@ cdef class Asdr(ContinuousAlgorithm):
         """A region that has failed too often is replaced on the ant's next outing."""
         if ant.known < self.regions:
             ant.last, ant.is_creating = ant.known, True
+            ant.regions[ant.known].centre = ant.centres + ant.known * self.n
             ant.known += 1
         else:
             ant.is_creating = ant.regions[ant.last].failures > self.tolerated_failures
