@@ -10,6 +10,7 @@ from api.routes import BLUEPRINTS
 from api.routes.openapi import OpenApi
 from api.service import Service
 from api.settings import MEGABYTE
+from api.views import dashboard
 from api.web import access, problems
 from api.web.bodies import discard_rest
 from api.web.context import Web, web
@@ -29,7 +30,7 @@ def create_app(service: Service) -> Flask:
     app.config["MAX_CONTENT_LENGTH"] = settings.max_body_mb * MEGABYTE + 1
     app.url_map.strict_slashes = False
     openapi = OpenApi(app, keys_required=bool(settings.keys))
-    for blueprint in BLUEPRINTS:
+    for blueprint in [*BLUEPRINTS, dashboard.blueprint]:
         openapi.add(blueprint)
     problems.register(app)
     app.before_request(_begin)

@@ -25,6 +25,12 @@ def dumps(value: Any) -> str:
     return orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
 
+def is_json_object(content: bytes) -> bool:
+    """Tells a document from an instance file, by its start."""
+    start = content[:4096].decode(json.detect_encoding(content), errors="ignore")
+    return start.lstrip().startswith("{")
+
+
 def parse_document(content: bytes, max_nesting: int) -> Any:
     """Read a caller's JSON, in any encoding that an editor or a shell may have given it."""
     try:

@@ -1,6 +1,5 @@
 """`apicalis solve`: one job, with no server and no store."""
 
-import json
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ from tqdm import tqdm
 
 from api.cli.options import JOB_LIMITS, option, setting_options
 from api.settings import Settings
-from api.strict_json import MalformedJson, dumps, parse_document
+from api.strict_json import MalformedJson, dumps, is_json_object, parse_document
 from engine import DocumentError
 from engine.graphs.reader import InstanceError, read_instance
 from engine.library import FolderLibrary
@@ -69,11 +68,6 @@ def explaining_errors(file_name: str) -> Iterator[None]:
         raise click.ClickException("\n".join([f"{file_name} is refused.", *lines])) from None
 
 
-def _is_json(content: bytes) -> bool:
-    start = content[:4096].decode(json.detect_encoding(content), errors="ignore")
-    return start.lstrip().startswith("{")
-
-
 @click.command()
 @click.argument("file", type=click.File("rb"))
 @option("--algorithm", help="In place of the document's, whose parameters then do not apply.")
@@ -89,7 +83,7 @@ def solve(
     """
     settings, content = Settings(**options), file.read()
     with explaining_errors(getattr(file, "name", "-")):
-        if _is_json(content):
+        if is_json_object(content):
             document = parse_document(content, settings.max_nesting)
             library = FolderLibrary(settings.data_dir)
         else:

@@ -21,6 +21,7 @@ from api.experiments.schema import (
     ExperimentSchema,
     ObjectiveEntrySchema,
 )
+from api.strict_json import dumps
 from engine.core.aliases import Json
 from engine.core.rng import Purpose, Stream
 from engine.document.errors import DocumentError, Faults, quoted, suggestion
@@ -32,9 +33,10 @@ from engine.plan import Plan, plan_for
 from engine.registry import load_objective
 
 RANDOM = "random"
-# These two keep the check of any experiment within seconds.
-MOST_COORDINATES = 3_000_000  # or cities, over all objectives
-MOST_EVENTS = 200_000  # listed events, counted for each objective and algorithm
+# These keep the check of any experiment within seconds.
+MOST_OBJECTIVE_BYTES = 2 * 2**30  # the objectives' memory estimates together
+MOST_REPEATED_BYTES = 8 * 2**20  # of schedules and warm starts, checked anew for each algorithm
+_MOST_REFUSALS = 20  # of cells or objectives, after which the rest go unchecked
 
 
 @dataclass(frozen=True)
@@ -92,16 +94,18 @@ def prepare_experiment(
     faults.raise_any()
     _check_size(request, entries, len(variants))
 
-    cells, coordinates = [], 0
+    cells: list[list[Cell]] = []
+    memory = 0
     for index, entry in enumerate(entries):
         with faults:
             row = _Row(request, index, entry, library or FolderLibrary(), limits)
-            if (coordinates := coordinates + row.objective.dimension) > MOST_COORDINATES:
-                fault = f"Together they may have {MOST_COORDINATES:,} coordinates or cities."
-                raise DocumentError.at("objectives", fault)
+            memory += row.objective.memory
             cells.append(row.cells(variants))
-        if coordinates > MOST_COORDINATES:
+        if index + 1 - len(cells) >= _MOST_REFUSALS:
             break
+        if index and memory > MOST_OBJECTIVE_BYTES:
+            fault = "Together these are too large for one experiment (about 3 million cities)."
+            raise DocumentError.at("objectives", fault)
     faults.raise_any()
 
     layout = Layout(
@@ -133,8 +137,9 @@ def _sweep(entry: Json, path: str, room: int) -> Iterator[_Variant]:
     parameters = entry.get("parameters", {})
     swept = {name: values for name, values in parameters.items() if isinstance(values, list)}
     for name, values in swept.items():
-        if not values:
-            raise DocumentError.at(f"{path}.parameters.{name}", "A sweep needs a value or more.")
+        if not values or any(isinstance(value, dict | list) for value in values):
+            fault = "A sweep needs a value or more, each a number, text, true or false."
+            raise DocumentError.at(f"{path}.parameters.{name}", fault)
     if math.prod(map(len, swept.values())) > room:
         fault = f"With sweeps, an experiment may have at most {MOST_ENTRIES:,} algorithms."
         raise DocumentError.at(f"{path}.parameters", fault)
@@ -171,10 +176,15 @@ def _check_size(request: Json, entries: list[Json], algorithms: int) -> None:
             f"Objectives ({len(entries)}) by algorithms ({algorithms}) by runs "
             f"({request['runs']}) make {size:,} runs; at most {MOST_RUNS:,} are allowed.",
         )
-    listed = [(_schedule(request, entry) or {}).get("events") for entry in entries]
-    if algorithms * sum(len(each) for each in listed if isinstance(each, list)) > MOST_EVENTS:
-        fault = f"Listed events by objectives by algorithms may come to {MOST_EVENTS:,} at most."
-        raise DocumentError.at("schedule", fault)
+    repeated = 0
+    for entry in entries:
+        repeated += algorithms * len(dumps([_schedule(request, entry), entry.get("initial")]))
+        if repeated > MOST_REPEATED_BYTES:
+            raise DocumentError.at(
+                "objectives",
+                "Their schedules and warm starts, counted once for each algorithm, come to over "
+                f"{MOST_REPEATED_BYTES // 2**20} MB. Split the experiment.",
+            )
 
 
 def _schedule(request: Json, entry: Json) -> Json | None:
@@ -207,9 +217,11 @@ class _Row:
     def cells(self, variants: list[_Variant]) -> list[Cell]:
         self._check_own_parameters(variants)
         faults, cells = Faults(), []
-        for variant in variants:
+        for index, variant in enumerate(variants):
             with faults:
                 cells.append(self._cell(variant))
+            if index + 1 - len(cells) >= _MOST_REFUSALS:
+                break
         faults.raise_any()
         return cells
 

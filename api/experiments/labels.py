@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-import orjson
-
 from api.experiments.schema import LONGEST_LABEL
+from api.strict_json import dumps
 from engine.core.aliases import Json
 from engine.objective import Objective
 
@@ -28,12 +27,12 @@ def name_objective(objective: Objective) -> str:
 
 def with_settings(name: str, settings: Json) -> str:
     """As in "pso particles=20"."""
-    pairs = [f"{key}={_render(value)}" for key, value in settings.items()]
-    return shorten(" ".join([name, *pairs]), LONGEST_LABEL)
+    pairs = [f"{key[:LONGEST_LABEL]}={_render(value)}" for key, value in settings.items()]
+    return shorten(" ".join([name[:LONGEST_LABEL], *pairs]), LONGEST_LABEL)
 
 
 def _render(value: Any) -> str:
-    written = value if isinstance(value, str) else orjson.dumps(value).decode().replace('"', "")
+    written = value if isinstance(value, str) else dumps(value).replace('"', "")
     return shorten(written, _LONGEST_VALUE)
 
 

@@ -19,6 +19,7 @@ from engine.document.schema import StopSchema
 
 MOST_RUNS = 10_000
 MOST_ENTRIES = 1_000
+MOST_PARAMETERS = 200
 LONGEST_LABEL = 100
 MEASURES = ("value", "offline_error", "evaluations", "seconds")
 
@@ -38,6 +39,14 @@ def _is_object(value: Any) -> None:
         raise ValidationError("Must be a JSON object.")
 
 
+def _is_parameters(value: Any) -> None:
+    """An object, or an object of them. Each is copied for every point of a sweep."""
+    _is_object(value)
+    for each in (value, *value.values()):
+        if isinstance(each, dict) and len(each) > MOST_PARAMETERS:
+            raise ValidationError(f"May have at most {MOST_PARAMETERS:,} entries.")
+
+
 def _is_filled_list(value: Any) -> None:
     if not isinstance(value, list) or not 1 <= len(value) <= MOST_ENTRIES:
         raise ValidationError(f"Must be a list of 1 to {MOST_ENTRIES:,} entries.")
@@ -47,8 +56,8 @@ def _label(summary: str) -> Parameter:
     return _checked(text(ABSENT, summary), _is_label)
 
 
-def _object(summary: str) -> Parameter:
-    return _checked(raw(ABSENT, summary, type="object"), _is_object)
+def _object(summary: str, rule: Any = _is_object) -> Parameter:
+    return _checked(raw(ABSENT, summary, type="object"), rule)
 
 
 def _entries(summary: str) -> Parameter:
@@ -66,7 +75,9 @@ class ObjectiveEntrySchema(Strict):
     stop = fields.Nested(StopSchema, allow_none=True)
     schedule = _object("In place of the experiment's.")
     initial = raw(ABSENT, "A point or a tour from which every run starts.")
-    parameters = _object("For this objective alone, by an algorithm's name or label.")
+    parameters = _object(
+        "For this objective alone, by an algorithm's name or label.", _is_parameters
+    )
 
     def handle_error(self, error: ValidationError, data: Any, **kwargs: Any) -> None:
         """Other fields are the objective's, so none is unknown here."""
@@ -74,7 +85,7 @@ class ObjectiveEntrySchema(Strict):
 
 class AlgorithmEntrySchema(Strict):
     algorithm = text("auto", "A name from GET /v1/algorithms.")
-    parameters = _object("A list of values sweeps a parameter.")
+    parameters = _object("A list of values sweeps a parameter.", _is_parameters)
     label = _label("Its name in tables and pictures.")
     stop = fields.Nested(StopSchema, allow_none=True)
 

@@ -36,12 +36,16 @@ def cancel_job(job_id: str) -> Response:
 
     A job that has already ended stays as it is.
     """
+    cancel(job_id)
+    return json_response(describe(find(job_id, whole=True)))
+
+
+def cancel(job_id: str) -> None:
     if not has_ended(find(job_id)):
         jobs.cancel(service().database, tables.jobs.c.id == job_id)
         service().news.publish(job_id)
         with suppress(Crowded):
             wait_for(job_id, _EFFECT_SECONDS)
-    return json_response(describe(find(job_id, whole=True)))
 
 
 @blueprint.route("/changes", methods=["POST"])

@@ -26,7 +26,7 @@ blueprint = Blueprint("pictures", __name__, url_prefix="/v1", description="Trace
 _TRACE_COLUMNS = ("evaluations", "iterations", "seconds", "value", "error", "epoch")
 _FILE = {"type": "string", "format": "binary"}
 # Pictures are drawn one at a time. The queue is short, so that it never holds every thread.
-_places_in_queue = threading.BoundedSemaphore(16)
+_places_in_queue = threading.BoundedSemaphore(32)
 
 TraceSchema = Schema.from_dict(
     {name: fields.List(fields.Float(allow_none=True), required=True) for name in _TRACE_COLUMNS},

@@ -11,7 +11,7 @@ from api.store.jobs import Idempotency, NewJob, enqueue, find_repeat, new_id
 from api.store.tables import experiments, jobs, parts
 from api.strict_json import dumps
 
-Experiment = sa.Row[Any]
+Experiment = sa.Row[*tuple[Any, ...]]
 
 _BRIEF = sa.select(
     experiments.c.serial, experiments.c.id, experiments.c.name, experiments.c.created_at

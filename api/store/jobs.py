@@ -203,11 +203,14 @@ def newest(
     limit: int,
     before: int | None = None,
     status: str | None = None,
+    with_runs: bool = True,
 ) -> Sequence[Job]:
     """The owner's jobs, newest first, from below the serial number `before`."""
     query = sa.select(jobs).where(jobs.c.owner == owner)
     if status:
         query = query.where(jobs.c.status == status)
+    if not with_runs:
+        query = query.where(jobs.c.experiment_id.is_(None))
     if before is not None:
         query = query.where(jobs.c.serial < before)
     with database.read() as connection:

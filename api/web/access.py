@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import TypeVar
 from urllib.parse import urlsplit
 
-from flask import Response, current_app, g, request
+from flask import current_app, g, request
+from werkzeug.wrappers import Response
 
 from api.web.context import service, web
 from api.web.keys import ANONYMOUS, Caller

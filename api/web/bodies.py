@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 
 import orjson
 from flask import Response, request
+from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
@@ -82,16 +83,29 @@ def read_file() -> tuple[bytes, str | None]:
     """The body, or the one file of a multipart form, and that file's name."""
     content, name = _read(), None
     if request.mimetype == "multipart/form-data":
-        parser = FormDataParser(lambda *_, **__: io.BytesIO(), max_form_parts=100)
-        _, fields, files = parser.parse(
-            io.BytesIO(content), request.mimetype, len(content), request.mimetype_params
-        )
+        fields, files = _parse_form(content)
         uploads = [(file.read(), file.filename) for _, file in files.items(multi=True)]
         uploads = uploads or [(text.encode(), None) for _, text in fields.items(multi=True)]
         if len(uploads) != 1:
             raise invalid({"file": [f"The form must hold one file; it holds {len(uploads)}."]})
         content, name = uploads[0]
     return _unpacked(content), name
+
+
+def read_form() -> tuple[dict[str, str], bytes, str | None]:
+    """A form's fields, and the content and name of its `file`, if one was chosen."""
+    fields, files = _parse_form(_read())
+    if file := files.get("file"):
+        return fields.to_dict(), _unpacked(file.read()), file.filename
+    return fields.to_dict(), b"", None
+
+
+def _parse_form(content: bytes) -> tuple[MultiDict[str, str], MultiDict[str, FileStorage]]:
+    parser = FormDataParser(lambda *_, **__: io.BytesIO(), max_form_parts=100)
+    _, fields, files = parser.parse(
+        io.BytesIO(content), request.mimetype, len(content), request.mimetype_params
+    )
+    return fields, files
 
 
 def discard_rest(stream: BinaryIO) -> None:

@@ -42,7 +42,7 @@ def invalid(errors: Errors) -> Problem:
     return Problem(422, f"{path}: {messages[0]}", errors=errors)
 
 
-def _as_problem(error: Exception) -> Problem:
+def as_problem(error: Exception) -> Problem:
     match error:
         case Problem():
             return error
@@ -68,7 +68,7 @@ def _as_problem(error: Exception) -> Problem:
 
 
 def _respond(error: Exception) -> Response:
-    problem = _as_problem(error)
+    problem = as_problem(error)
     body: dict[str, Any] = {
         "type": "about:blank",
         "title": HTTPStatus(problem.code).phrase,

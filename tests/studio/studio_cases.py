@@ -13,6 +13,8 @@ SMALL = {
 }
 MOVING = {"every": 300, "epochs": 3, "change": {"type": "gaussian", "severity": 0.1}}
 SQUARE = [[0, 0], [0, 1], [1, 1], [1, 0], [0.5, -0.5]]
+# Means something in each of HTML, SVG, mathtext, LaTeX, Markdown, CSV and the shell.
+AWKWARD = "=<b>$\\x{ | _a_ & 5%'\"$"
 
 
 def made_up(*objectives, maximise=False, target=None, measure="auto"):
@@ -35,3 +37,12 @@ def made_up(*objectives, maximise=False, target=None, measure="auto"):
         success_gap=1e-8,
     )
     return Report(layout, runs)
+
+
+def run_job(app, document):
+    """The job, once it has ended."""
+    client = app.client()
+    response = client.post("/v1/jobs", json={"seed": 1} | document)
+    assert response.status_code == 202, response.text
+    app.run_queued()
+    return client.get(response.location).json

@@ -146,6 +146,18 @@ def pso(**parameters):
         ({"algorithms": [None]}, "algorithms.0", "JSON object"),
         (pso(particle=3), "algorithms.1.parameters.particle", "'particles'"),
         (pso(particles=[10, "many"]), "algorithms.1.parameters.particles", "'many'"),
+        (pso(particles=[[10]]), "algorithms.1.parameters.particles", "each a number"),
+        (pso(**dict.fromkeys(map(str, range(201)))), "algorithms.1.parameters", "at most 200"),
+        (
+            {"objectives": [SPHERE] * 900, "runs": 1, "schedule": {"events": [{"at": 1}] * 900}},
+            "objectives",
+            "over 8 MB",
+        ),
+        (
+            {"objectives": [SPHERE | {"dimension": 1000, "rotate": 1}] * 99, "runs": 1},
+            "objectives",
+            "too large",
+        ),
         (pso(particles=[]), "algorithms.1.parameters.particles", "needs a value"),
         (pso(**{f"p{k}": [1] * 99 for k in range(99)}), "algorithms.1.parameters", "1,000"),
     ],

@@ -62,9 +62,9 @@ EXAMPLES: dict[str, dict[str, Json]] = {
         },
         "tours": {
             "objectives": [{"tsplib": "grid64"}, {"tsplib": "towns120"}],
-            "algorithms": ["auto", "mmas", "ant_system"],
+            "algorithms": ["mmas", "imp_mmas", "ant_system"],
             "runs": 10,
-            "stop": {"evaluations": 2_000},
+            "stop": {"evaluations": 200},
         },
     },
 }

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from api.experiments.schema import MEASURES
 from api.strict_json import MalformedJson, parse_document
 from api.views.dashboard.wording import as_json
 from engine.core.aliases import Json
-from engine.document.errors import Faults, DocumentError, join
+from engine.document.errors import DocumentError, Faults, join
 
 Errors = dict[str, list[str]]
 
@@ -18,8 +19,9 @@ Errors = dict[str, list[str]]
 class Field:
     path: str  # in the document, at most two keys deep
     label: str
-    kind: Literal["json", "number", "text", "algorithm"]
+    kind: Literal["json", "number", "text", "choice", "algorithm"]
     hint: str = ""
+    choices: Sequence[str] = ()
 
     def show(self, document: Json) -> str:
         value: Any = document
@@ -105,7 +107,7 @@ JOB_FORM = Form(
         ),
         Field("algorithm", "Algorithm", "algorithm"),
         _SEED,
-        Field("parameters", "Parameters", "json", 'Such as {"particles": 50}. Optional.'),
+        Field("parameters", "Parameters", "json", "A JSON object, from the list below. Optional."),
         _SCHEDULE,
         Field("initial", "Warm start", "json", "A point or a tour, as a list. Optional."),
         *_STOP,
@@ -130,7 +132,7 @@ EXPERIMENT_FORM = Form(
         ),
         _SCHEDULE,
         _SEED,
-        Field("measure", "Compare by", "text", "auto, value, offline_error, evaluations, seconds"),
+        Field("measure", "Compare by", "choice", choices=("auto", *MEASURES)),
         Field("success_gap", "Success gap", "number", "With no target. By default 1e-8."),
         *_STOP,
     ),

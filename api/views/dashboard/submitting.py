@@ -16,7 +16,7 @@ from api.web.problems import Problem, as_problem
 from engine import DocumentError
 from engine.core.aliases import Json
 from engine.graphs.reader import InstanceError
-from engine.registry import ALGORITHMS
+from engine.registry import describe_algorithms
 
 blueprint = Blueprint("submitting", __name__)
 
@@ -32,7 +32,7 @@ def _page(form: Form, texts: dict[str, str], errors: Errors, example: str | None
         errors=errors,
         examples=EXAMPLES[form.noun],
         example=example,
-        algorithms=ALGORITHMS,
+        algorithms=describe_algorithms(),
     )
 
 
@@ -51,19 +51,16 @@ def new(noun: str) -> str:
 def _earlier_document(noun: str, earlier: str) -> Json:
     if not (earlier.isascii() and earlier.isalnum()):
         raise Problem(404, f"There is no such {noun}.")
-    document: Json
     if noun == "job":
-        document = read_part(service().database, jobs.find(earlier), "request")
-    else:
-        document = orjson.loads(experiments.find(earlier).request)
-    return document
+        return dict(read_part(service().database, jobs.find(earlier), "request"))
+    return dict(orjson.loads(experiments.find(earlier).request))
 
 
 @blueprint.post(_PATH)
 def submit(noun: str) -> ResponseReturnValue:
     """A refused form comes back as it was typed, and with what an uploaded file put into it."""
     form, max_nesting = _FORMS[noun], service().settings.max_nesting
-    texts, (content, file_name) = read_form()
+    texts, content, file_name = read_form()
     try:
         if content and is_json_object(content):
             document = _read_document(content, max_nesting)

@@ -85,3 +85,9 @@ def message(title: str, text: str) -> Panel:
         axes.text(0.5, 0.5, text, ha="center", va="center", color=MUTED)
 
     return draw
+
+
+def legend_beside_title(axes: "Axes") -> None:
+    """There it covers nothing that is drawn."""
+    tight = {"handlelength": 1, "columnspacing": 0.8, "handletextpad": 0.4, "borderpad": 0}
+    axes.legend(loc="lower right", bbox_to_anchor=(1.02, 0.995), ncols=3, frameon=False, **tight)

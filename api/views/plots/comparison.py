@@ -1,5 +1,6 @@
 """An experiment's algorithms side by side, in a panel for each objective."""
 
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,7 @@ MOST_CURVES = 51  # behind one median
 _MOST_ALGORITHMS = len(COLOURS)
 _MOST_CURVES_READ = 1_500  # for one picture
 _MOST_DOTS = 60
+_LABEL_WIDTH = 24
 _NO_RUNS = "No run has a result yet"
 
 ReadCurves = Callable[[Sequence[Run]], Mapping[Place, Curve]]
@@ -64,16 +66,21 @@ def _boxes(report: Report, objective: int) -> Panel:
     if not any(sample.size for sample in samples.values()):
         return message(title, _NO_RUNS)
     scale = Scale.fitting(np.concatenate(list(samples.values())))
+    # One lucky run is no reason to squeeze every box.
+    bulk = [np.sort(sample)[sample.size // 4 :] for sample in samples.values()]
+    if not Scale.fitting(np.concatenate(bulk)).ticks:
+        scale = Scale()
 
     def draw(axes: "Axes") -> None:
         axes.set_title(title, loc="right" if len(title) > 24 else "left")
         labels = []
         for place, (index, sample) in enumerate(samples.items()):
             missing = len(row[index].results) - sample.size
-            labels.append(_label(report, index) + (f"\n({missing} without)" if missing else ""))
+            note = f" ({missing} not shown)" if missing else ""
+            labels.append(textwrap.fill(_label(report, index) + note, _LABEL_WIDTH))
             if sample.size:
                 _box(axes, place, sample, scale, colours[index])
-        axes.set_yticks(range(len(labels)), labels, color=INK, size=8)
+        axes.set_yticks(range(len(labels)), labels, color=INK, size=8 if len(labels) <= 8 else 6.5)
         axes.tick_params(axis="y", length=0)
         axes.set_ylim(len(labels) - 0.4, -0.6)
         axes.grid(visible=False, axis="y")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from api.views.plots.canvas import COLOURS, INK, Panel, message
+from api.views.plots.canvas import COLOURS, INK, Panel, legend_beside_title, message
 from api.views.plots.scales import Scale
 from engine.continuous.environment import Environment
 from engine.continuous.objective import ContinuousObjective
@@ -62,7 +62,7 @@ def landscape(objective: ContinuousObjective, problem: Environment | None, found
     def draw(axes: "Axes") -> None:
         from matplotlib import colormaps
 
-        axes.set_title(_TITLE if whole else f"{_TITLE}: a slice through the best solution")
+        axes.set_title(_TITLE if whole else f"{_TITLE}, in a slice through the best")
         axes.grid(visible=False)
         axes.imshow(
             shades,
@@ -75,7 +75,7 @@ def landscape(objective: ContinuousObjective, problem: Environment | None, found
             interpolation="none",  # An SVG then holds the samples, not an enlargement of them.
         )
         if len(path) > 1:
-            axes.plot(*path.T, ".-", color=INK, lw=0.7, ms=4, label="best of each epoch")
+            axes.plot(*path.T, ".-", color=INK, lw=0.7, ms=4, label="each epoch")
         _mark_solutions(axes, best[:2], others)
         Scale().mark(axes.xaxis, "x[0]")
         Scale().mark(axes.yaxis, "x[1]")
@@ -143,6 +143,6 @@ def _profile(
 
 def _mark_solutions(axes: "Axes", best: Floats, others: Floats) -> None:
     if len(others):
-        axes.plot(*others.T, "o", mfc="white", mec=INK, ms=4, mew=0.7, label="other solutions")
-    axes.plot(*best, "*", mfc=COLOURS[4], mec=INK, ms=12, mew=0.7, label="best", clip_on=False)
-    axes.legend(loc="upper left" if best[0] > np.mean(axes.get_xlim()) else "upper right")
+        axes.plot(*others.T, "o", mfc="white", mec=INK, ms=4, mew=0.7, label="other optima")
+    axes.plot(*best, "*", mfc=COLOURS[4], mec=INK, ms=11, mew=0.7, label="best", clip_on=False)
+    legend_beside_title(axes)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from api.views.plots.canvas import COLOURS, MUTED, Panel, message
+from api.views.plots.canvas import COLOURS, MUTED, Panel, legend_beside_title, message
 from api.views.plots.curves import Curve, evaluation_scale, height_label
 from api.views.plots.scales import Scale
 from engine.core.aliases import Floats, Json
@@ -82,8 +82,7 @@ def tracking(epochs: Sequence[Json], *, tour: bool) -> Panel:
             axes.plot(
                 numbers, upward(values), color=colour, label=label, marker=marker, ms=3, lw=1.2
             )
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, frameon=False,
-                    handlelength=1, columnspacing=0.8, handletextpad=0.4, borderpad=0)  # fmt: skip
+        legend_beside_title(axes)
         Scale().mark(
             axes.xaxis, "epoch" if group == 1 else f"epoch (means of {group})", counts=True
         )
