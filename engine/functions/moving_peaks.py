@@ -39,7 +39,7 @@ class Summits:
         self._headings = np.zeros_like(self.centres)
 
     def draw(self, shape: tuple[int, ...], low: Any, high: Any) -> Floats:
-        return np.clip(low + (high - low) * self.stream.uniform(shape), low, high)
+        return np.asarray(np.clip(low + (high - low) * self.stream.uniform(shape), low, high))
 
     def disturb(self, values: Floats, severity: Any, low: Any, high: Any) -> Floats:
         return mirror(values + severity * self.stream.normal(values.shape), low, high)[0]

@@ -5,6 +5,7 @@ from engine.continuous.modern.cma_es import largest_population
 from engine.continuous.modern.l_shade import first_population
 from engine.continuous.modern.strategy import default_population
 from engine.continuous.problem import ContinuousProblem
+from engine.continuous.trackers.catalogue import create_for_moving, create_for_noisy
 from engine.core.algorithm import Algorithm
 from engine.core.aliases import Json
 from engine.declaration import AlgorithmSpec
@@ -17,7 +18,9 @@ _LARGEST_FULL = 2000
 
 
 def create_auto(problem: ContinuousProblem) -> Algorithm:
-    return Auto(problem)
+    if problem.dynamic:
+        return create_for_moving(problem)
+    return create_for_noisy(problem) if problem.noise else Auto(problem)
 
 
 def _complete_cma_es(parameters: Json, objective: Objective) -> None:

@@ -1,9 +1,23 @@
 """The trackers: mQSO's declaration, and what `auto` runs on a moving or noisy problem."""
 
+from engine.continuous.modern.auto import Auto
+from engine.continuous.problem import ContinuousProblem
+from engine.continuous.trackers.noisy import NoisyAuto
+from engine.continuous.trackers.tracker import Tracker
+from engine.core.algorithm import Algorithm
 from engine.declaration import AlgorithmSpec
 from engine.document.fields import flag, population, real, whole
 
 _BYTES_PER_PARTICLE_COORDINATE = 40
+
+
+def create_for_moving(problem: ContinuousProblem) -> Algorithm:
+    return Tracker(problem, NoisyAuto if problem.noise else Auto)
+
+
+def create_for_noisy(problem: ContinuousProblem) -> Algorithm:
+    return NoisyAuto(problem)
+
 
 TRACKERS = (
     AlgorithmSpec(

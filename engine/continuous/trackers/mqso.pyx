@@ -1,4 +1,4 @@
-"""Blackwell and Branke's mQSO, with EDOLAB's cloud, which follows the shifts that it observes.
+"""Blackwell and Branke's mQSO, whose cloud follows the shifts that it observes, as in EDOLAB.
 
 Distances are in shares of the box's width, coordinate by coordinate.
 """
@@ -8,9 +8,10 @@ from libc.string cimport memcpy, memset
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.swarms.swarm cimport Weights, guided
+from engine.core.algebra cimport dot
 from engine.core.maths cimport at_least, at_most, clamp, pow, square
 from engine.core.memory cimport doubles_to_array
-from engine.core.rng cimport fill_coarse
+from engine.core.rng cimport fill_coarse, fill_normal
 
 cdef Weights WEIGHTS = Weights(0.729843788, 2.05, 2.05)
 
@@ -58,7 +59,7 @@ cdef class MultiSwarm(ContinuousAlgorithm):
                 free += 1
         self.exclusion = 0.5 / pow(swarms, 1.0 / max(free, 1)) if exclusion is None else exclusion
         self.scores = self.arena.doubles(particles)
-        self.draws = self.arena.doubles(2 * self.cells)
+        self.draws = self.arena.doubles(2 * self.cells + 2)
         self.flocks = <Flock*>self.arena.allocate(swarms, sizeof(Flock))
         cdef Py_ssize_t each = 3 * self.cells + particles + 2 * n
         cdef double* block = self.arena.doubles(each * swarms)
@@ -167,13 +168,15 @@ cdef class MultiSwarm(ContinuousAlgorithm):
 
     cdef void sample_cloud(self, Flock* flock) noexcept nogil:
         cdef int j
-        cdef double score
+        cdef double score, reach
         cdef double* point = self.draws
         for _ in range(self.quantum):
-            fill_coarse(self.rng, point, self.n)
+            # Uniform in a ball: the first n coordinates of a point on a sphere in n + 2.
+            fill_normal(self.rng, point, self.n + 2)
+            reach = self.cloud / sqrt(dot(point, point, self.n + 2))
             for j in range(self.n):
                 point[j] = clamp(
-                    flock.g[j] + self.cloud * self.problem.width[j] * (2.0 * point[j] - 1.0),
+                    flock.g[j] + reach * self.problem.width[j] * point[j],
                     self.problem.lower[j],
                     self.problem.upper[j],
                 )

@@ -1,0 +1,3 @@
+from engine.continuous.modern.evaluator import Search
+
+class Atlas(Search): ...

@@ -1,0 +1,33 @@
+from engine.continuous.modern.evaluator cimport Search
+from engine.continuous.modern.strategy cimport Strategy
+
+
+cdef class Smoother(Search):
+    cdef Strategy strategy
+    cdef double* average  # of the latest means: the run's answer
+    cdef double estimate  # of its key, from evaluations that had no part in choosing it
+    cdef bint blurred  # the scores of a generation differ by little more than the noise
+    cdef int stalls  # windows in a row without progress
+    cdef double used  # evaluations
+
+    cdef double averaged  # evaluations behind the average
+    cdef double contrast  # the variance of the scores over that of the noise, smoothed
+    cdef double penalty
+    cdef int seen
+    cdef double median_sum
+    cdef double lowest_median
+    cdef double* centre
+    cdef double* scores
+    cdef double* keys
+    cdef double* violations
+
+    cdef void begin(self, const double* centre, double sigma, int size) noexcept nogil
+    cdef void move_to(self, const double* centre) noexcept nogil
+    cdef void hop_to(self, const double* centre) noexcept nogil
+    cdef void forget(self) noexcept nogil
+    cdef void evaluate_generation(self) noexcept nogil
+    cdef void hold_width(self) noexcept nogil
+    cdef void update_average(self) noexcept nogil
+    cdef void adapt_penalty(self) noexcept nogil
+    cdef void judge_progress(self) noexcept nogil
+    cdef double mean_key(self, const double* x, int samples) noexcept nogil

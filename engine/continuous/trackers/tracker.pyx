@@ -1,0 +1,171 @@
+"""`auto` for a problem that moves.
+
+Three workers share the evaluations. Climbers go back to the top of each known peak that might now
+be the highest. Scouts look for more peaks. The solver for a still problem, or for a noisy one,
+starts again from the leading peak after each change, and so brings all that it can do with
+valleys, ripples and constraints. Their shares follow what has paid in the last few epochs.
+"""
+
+from libc.math cimport INFINITY, isfinite
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from engine.continuous.algorithm cimport ContinuousAlgorithm
+from engine.continuous.modern.evaluator cimport Evaluator
+from engine.continuous.trackers.atlas cimport Atlas
+from engine.continuous.trackers.climber cimport Peak
+from engine.continuous.trackers.watch cimport Watch, WatchedEvaluator
+from engine.core.algorithm cimport Algorithm
+from engine.core.maths cimport at_most, clamp, square
+from engine.core.memory cimport doubles_to_array
+
+cdef double FAR_APART = 0.1  # of the box, in each coordinate
+cdef double LEARNING_RATE = 0.2
+
+
+cdef enum Worker:
+    CLIMBERS
+    SCOUTS
+    SOLVER
+
+
+cdef class Tracker(ContinuousAlgorithm):
+    cdef Watch watch
+    cdef Atlas atlas
+    cdef Algorithm solver
+    cdef Evaluator solver_evaluator
+    cdef bint solver_is_stale
+    cdef double shared_score  # the lead that the solver knows of
+
+    cdef double used[3]  # evaluations, for each worker
+    cdef double gains[3]  # in the lead, since the change
+    cdef double climbing_pays  # the climbers' usual part of all gains
+    cdef double lead_changes_hands  # how often it passes to a distant peak
+    cdef double* former_leader
+    cdef bint has_former_leader
+    cdef int64_t changes
+
+    def __init__(self, problem, create_solver):
+        """`create_solver(problem, evaluator)` gives an algorithm that reacts from `best.x`."""
+        super().__init__(problem)
+        self.watch = Watch(problem)
+        self.atlas = Atlas(WatchedEvaluator(self.watch, penalised=True))
+        self.solver_evaluator = WatchedEvaluator(self.watch, penalised=False)
+        self.solver = create_solver(problem, self.solver_evaluator)
+        self.n = self.atlas.n
+        self.former_leader = self.arena.doubles(self.n)
+        self.shared_score = INFINITY
+        self.climbing_pays, self.lead_changes_hands = 0.3, 0.17
+
+    cdef int start(self) except -1 nogil:
+        self.solver.start()
+        self.take_solver_best()
+        return 0
+
+    cdef int step(self) except -1 nogil:
+        cdef int64_t end = self.problem.evaluations + 100 + 2 * self.n
+        while self.problem.evaluations < end and not self.problem.interrupted():
+            self.work()
+        return 0
+
+    cdef int react(self) except -1 nogil:
+        cdef int worker
+        self.watch.note_change()
+        self.learn()
+        for worker in range(3):
+            # Changes in quick succession leave the order of turns alone, or some would get none.
+            self.used[worker] *= square(at_most(3.0 * self.n / (self.watch.calm + 1), 1.0))
+            self.gains[worker] = 0.0
+        self.atlas.renew(1 + self.watch.calm // 10)
+        self.solver_is_stale = True
+        return 0
+
+    cdef int detect_change(self) except -1 nogil:
+        return 0  # the watch does it
+
+    def alternatives(self):
+        cdef int j, k
+        cdef double* whole = self.arena.doubles(self.problem.dimension)
+        points = []
+        for k in range(self.atlas.count):
+            for j in range(self.n):
+                whole[self.atlas.evaluator.free[j]] = self.atlas.peaks[k].x[j]
+            if not self.atlas.peaks[k].covered:
+                points.append(doubles_to_array(whole, self.problem.dimension))
+        return points[1:]
+
+    cdef int work(self) except -1 nogil:
+        cdef int64_t before = self.problem.evaluations
+        cdef double lead = self.atlas.peaks.score
+        # Likely winners are climbed roughly first; then all that have an outside chance, finely.
+        cdef Peak* peak = self.atlas.contender(1.5, 0.1)
+        if peak == NULL:
+            peak = self.atlas.contender(6.0, 0.0)
+        cdef Worker worker = self.next_worker(peak != NULL)
+        if worker == SOLVER:
+            self.solve()
+        elif worker == CLIMBERS:
+            self.atlas.tend(peak)
+        else:
+            self.atlas.explore()
+        self.used[<int>worker] += self.problem.evaluations - before
+        if isfinite(lead - self.atlas.peaks.score):
+            self.gains[<int>worker] += lead - self.atlas.peaks.score
+        return 0
+
+    cdef Worker next_worker(self, bint can_climb) noexcept nogil:
+        """The one whose next turn would end first, were all to work at once at their shares.
+
+        Where several peaks take turns to lead, climbers come first and scouts get most of the
+        rest. Where one always leads, the solver does.
+        """
+        cdef double several = at_most(3.0 * self.lead_changes_hands, 1.0)
+        cdef double scouts = clamp(several, 0.05, 0.5 if self.problem.constraint_count else 0.92)
+        cdef double climbers = 0.15 + 3.0 * square(self.climbing_pays) + 30.0 * square(several)
+        cdef double scouts_due = (self.used[<int>SCOUTS] + 30.0) / scouts
+        cdef double solver_wait = 100.0 * max(several, 2.0 * self.climbing_pays - 1.0)
+        cdef double solver_due = (self.used[<int>SOLVER] + solver_wait) / (1.0 - scouts)
+        if can_climb and self.used[<int>CLIMBERS] / climbers < min(scouts_due, solver_due):
+            return CLIMBERS
+        return SCOUTS if scouts_due < solver_due else SOLVER
+
+    cdef int solve(self) except -1 nogil:
+        cdef Peak* leader = self.atlas.peaks
+        if self.problem.constraint_count == 0 and leader.score < INFINITY and (
+            self.solver_is_stale or leader.score < self.solver_evaluator.best.key
+        ):
+            memcpy(self.solver_evaluator.best.x, leader.x, self.n * sizeof(double))
+            self.solver_evaluator.best.key = leader.score
+        if self.solver_is_stale:
+            self.solver_is_stale, self.shared_score = False, INFINITY
+            self.solver.react()
+        self.solver.step()
+        self.take_solver_best()
+        return 0
+
+    cdef void take_solver_best(self) noexcept nogil:
+        cdef double key = self.solver_evaluator.best.key
+        if self.problem.interrupted() or not key < self.shared_score:
+            return
+        self.shared_score = key
+        # A feasible point's key is its score; an infeasible one's is never the lead.
+        if key < 1e199 and (self.atlas.count == 0 or key < self.atlas.peaks.score):
+            self.atlas.offer(self.solver_evaluator.best.x, key, FAR_APART)
+
+    cdef void learn(self) noexcept nogil:
+        self.changes += 1
+        cdef double rate = max(LEARNING_RATE, 1.0 / (self.changes + 1))
+        rate *= at_most(self.watch.calm / (50.0 * self.n), 1.0)
+        cdef double total = self.gains[0] + self.gains[1] + self.gains[2]
+        cdef double* leader = self.atlas.peaks.x
+        cdef bint is_distant
+        if total > 0.0:
+            self.climbing_pays += rate * (self.gains[<int>CLIMBERS] / total - self.climbing_pays)
+        if self.has_former_leader:
+            is_distant = self.atlas.climber.distance(leader, self.former_leader) > (
+                FAR_APART + 2.0 * self.atlas.stride
+            )
+            rate *= 1.0 if is_distant else 0.5
+            self.lead_changes_hands += rate * (is_distant - self.lead_changes_hands)
+        memcpy(self.former_leader, leader, self.n * sizeof(double))
+        self.has_former_leader = self.atlas.count > 0
