@@ -40,6 +40,18 @@ cdef class Population:
         self.slots[a], self.slots[b] = self.slots[b], self.slots[a]
 
 
+cdef class Champion:
+    cdef int n
+    cdef double* point
+    cdef double score
+    cdef Arena arena
+
+    # Before a restart: keeps the search's best point, unless an earlier search did better.
+    cdef void challenge(self, const double* x, double score) noexcept nogil
+    # After a change: writes the kept point over x if it was the better, and forgets it.
+    cdef void restore(self, double* x, double score) noexcept nogil
+
+
 # Counts the iterations since a score last fell by more than rounding.
 cdef struct Patience:
     int limit  # 0 never runs out

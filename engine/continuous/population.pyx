@@ -65,3 +65,22 @@ cdef class Population:
 
     cdef object copy_of(self, int member):
         return doubles_to_array(self.point(member), self.n)
+
+
+cdef class Champion:
+    """The best point from before any restart, which is where to look first after a change."""
+
+    def __init__(self, int dimension):
+        self.arena = Arena()
+        self.n, self.score = dimension, INFINITY
+        self.point = self.arena.doubles(dimension)
+
+    cdef void challenge(self, const double* x, double score) noexcept nogil:
+        if score < self.score:
+            self.score = score
+            memcpy(self.point, x, self.n * sizeof(double))
+
+    cdef void restore(self, double* x, double score) noexcept nogil:
+        if self.score < score:
+            memcpy(x, self.point, self.n * sizeof(double))
+        self.score = INFINITY

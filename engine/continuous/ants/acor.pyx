@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.batch cimport Batch
-from engine.continuous.population cimport Patience, Population, renew, runs_out
+from engine.continuous.population cimport Champion, Patience, Population, renew, runs_out
 from engine.core.maths cimport clamp, exp, square
 from engine.core.rng cimport fill_normal, normal, uniform
 from engine.core.simd cimport const_row, kernel, row
@@ -80,6 +80,7 @@ cdef class Acor(ContinuousAlgorithm):
     cdef Population ants
     cdef Batch batch
     cdef Patience patience
+    cdef Champion champion
     cdef double* running_weights
     cdef double scale  # from a sum of distances to a deviation
     cdef bint is_large
@@ -100,7 +101,7 @@ cdef class Acor(ContinuousAlgorithm):
         super().__init__(problem)
         self.archive, self.ants = Population(self.n, archive), Population(self.n, ants)
         self.batch = Batch(problem)
-        self.patience.limit = restart_after
+        self.patience.limit, self.champion = restart_after, Champion(self.n)
         self.scale = spread / (archive - 1)
         self.is_large = <double>archive * self.n > WORK_BETWEEN_POLLS
         self.running_weights = self.arena.doubles(archive)
@@ -143,12 +144,14 @@ cdef class Acor(ContinuousAlgorithm):
                 if self.is_large and self.problem.poll():
                     return 0
         if runs_out(&self.patience, self.archive.scores[size - 1]):
+            self.champion.challenge(self.archive.point(0), self.archive.scores[0])
             self.restart()
         return 0
 
     cdef int react(self) except -1 nogil:
         """Keeps the better half of the archive. The rest spread out, and widen every draw."""
         cdef int e
+        self.champion.restore(self.archive.point(0), self.archive.scores[0])
         for e in range(self.archive.size // 2, self.archive.size):
             self.scatter(self.archive.point(0), self.archive.point(e), 1)
             if self.is_large and self.problem.poll():

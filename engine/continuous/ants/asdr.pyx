@@ -10,6 +10,7 @@ from libc.string cimport memcpy
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.batch cimport Batch
+from engine.continuous.population cimport Champion
 from engine.core.maths cimport exp
 from engine.core.rng cimport below, uniform
 
@@ -50,6 +51,7 @@ cdef class Asdr(ContinuousAlgorithm):
     cdef double nest_score
     cdef double* best  # since the last restart
     cdef double best_score
+    cdef Champion champion
     cdef double radius  # no ant's is larger
     cdef int round_left
 
@@ -60,7 +62,7 @@ cdef class Asdr(ContinuousAlgorithm):
         self.tolerated_failures, self.round_length = tolerated_failures, round_length
         self.first_radius, self.shrink, self.precision = radius, shrink, precision
         self.recruitment = recruitment if ants > 1 else 0.0
-        self.batch = Batch(problem)
+        self.batch, self.champion = Batch(problem), Champion(self.n)
         self.nest, self.best = self.arena.doubles(self.n), self.arena.doubles(self.n)
         cdef Py_ssize_t k, total = <Py_ssize_t>ants * regions
         cdef Region* held = <Region*>self.arena.allocate(total, sizeof(Region))
@@ -95,6 +97,7 @@ cdef class Asdr(ContinuousAlgorithm):
     cdef int react(self) except -1 nogil:
         """The nest moves to the best point, and shrunken radii open again."""
         cdef int i
+        self.champion.restore(self.best, self.best_score)
         self.best_score = self.problem.evaluate_one(self.best)
         if self.shrink:
             self.radius = self.first_radius
@@ -116,6 +119,7 @@ cdef class Asdr(ContinuousAlgorithm):
         if self.best_score >= self.nest_score:
             # With nothing defined in reach, a smaller reach would not help.
             if self.best_score == INFINITY or (self.shrink and self.radius <= self.precision):
+                self.champion.challenge(self.best, self.best_score)
                 return self.start()
             self.radius *= 1.0 - self.shrink
             for i in range(self.size):

@@ -1,5 +1,6 @@
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.ants.grid cimport Grid
+from engine.continuous.population cimport Champion
 
 
 cdef enum Side:
@@ -24,6 +25,7 @@ cdef class Raco(ContinuousAlgorithm):
     cdef double* shrink  # its delta 2
     cdef double* best
     cdef double best_score
+    cdef Champion champion
     cdef int idle  # iterations since the best improved or the grid grew finer
 
     cdef void forget(self) noexcept nogil

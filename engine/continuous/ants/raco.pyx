@@ -24,6 +24,7 @@ cdef class Raco(ContinuousAlgorithm):
         self.expansion = self.arena.doubles(self.n)
         self.shrink = self.arena.doubles(self.n)
         self.best = self.arena.doubles(self.n)
+        self.champion = Champion(self.n)
 
     cdef int start(self) except -1 nogil:
         cdef int j
@@ -68,6 +69,7 @@ cdef class Raco(ContinuousAlgorithm):
             with gil:
                 self.problem.stop("converged")
         elif self.precision and self.is_finer_than(0.0, self.precision):
+            self.champion.challenge(self.best, self.best_score)
             self.forget()
             for j in range(self.n):
                 self.grid.place(j, self.problem.box_lower[j], self.problem.box_upper[j])
@@ -76,6 +78,7 @@ cdef class Raco(ContinuousAlgorithm):
     cdef int react(self) except -1 nogil:
         cdef int j
         cdef double reach
+        self.champion.restore(self.best, self.best_score)
         self.forget()
         self.best_score = self.problem.evaluate_one(self.best)
         for j in range(self.n):

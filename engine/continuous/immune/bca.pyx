@@ -10,7 +10,7 @@ from libc.stdint cimport uint64_t
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.batch cimport Batch
-from engine.continuous.population cimport Patience, Population, renew, runs_out
+from engine.continuous.population cimport Champion, Patience, Population, renew, runs_out
 from engine.core.maths cimport bits_of, clamp, from_bits
 from engine.core.rng cimport below, fill_coarse, uniform
 from engine.core.simd cimport const_row, kernel, row
@@ -77,6 +77,7 @@ cdef class Bca(ContinuousAlgorithm):
     cdef Population cells
     cdef Batch batch
     cdef Patience patience
+    cdef Champion champion
     cdef int clones
     cdef bint fixed_point
     cdef bint one_variable
@@ -87,7 +88,7 @@ cdef class Bca(ContinuousAlgorithm):
         super().__init__(problem)
         self.cells = Population(self.n, cells)
         self.batch = Batch(problem, clones)
-        self.patience.limit = restart_after
+        self.patience.limit, self.champion = restart_after, Champion(self.n)
         self.clones = clones
         self.fixed_point, self.one_variable = encoding == "fixed_point", mutate == "one"
         self.draws = self.arena.doubles(self.n * self.batch.capacity)
@@ -115,10 +116,16 @@ cdef class Bca(ContinuousAlgorithm):
             first += at_once
         for first in range(self.cells.size):
             best = min(best, self.cells.scores[first])
-        return self.start() if runs_out(&self.patience, best) else 0
+        if runs_out(&self.patience, best):
+            self.cells.sort()
+            self.champion.challenge(self.cells.point(0), best)
+            return self.start()
+        return 0
 
     cdef int react(self) except -1 nogil:
         """Mutations never narrow, so fresh scores are all that the search needs."""
+        self.cells.sort()
+        self.champion.restore(self.cells.point(0), self.cells.scores[0])
         self.batch.rescore(self.cells)
         renew(&self.patience)
         return 0

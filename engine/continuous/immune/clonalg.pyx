@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.batch cimport Batch
-from engine.continuous.population cimport Patience, Population, renew, runs_out
+from engine.continuous.population cimport Champion, Patience, Population, renew, runs_out
 from engine.core.maths cimport exp, log, log_positive
 from engine.core.rng cimport below, normal, uniform
 
@@ -17,6 +17,7 @@ cdef class Clonalg(ContinuousAlgorithm):
     cdef Population elite  # the best clones of this iteration
     cdef Batch batch
     cdef Patience patience
+    cdef Champion champion
     cdef int size
     cdef int replaced
     cdef double clone_factor
@@ -30,7 +31,7 @@ cdef class Clonalg(ContinuousAlgorithm):
         super().__init__(problem)
         self.cells, self.elite = Population(self.n, cells), Population(self.n, selected)
         self.batch = Batch(problem)
-        self.patience.limit = restart_after
+        self.patience.limit, self.champion = restart_after, Champion(self.n)
         self.size, self.replaced = cells, replaced
         self.clone_factor, self.step_size, self.decay = clone_factor, step, decay
         self.gap_scale = 1.0 / log(1.0 - 1.0 / self.n)
@@ -58,11 +59,13 @@ cdef class Clonalg(ContinuousAlgorithm):
         self.cells.size = self.size - self.replaced
         self.replenish()
         if runs_out(&self.patience, self.cells.scores[0]):
+            self.champion.challenge(self.cells.point(0), self.cells.scores[0])
             return self.start()
         return 0
 
     cdef int react(self) except -1 nogil:
         """Mutations never narrow, so fresh scores are all that the search needs."""
+        self.champion.restore(self.cells.point(0), self.cells.scores[0])
         self.batch.rescore(self.cells)
         renew(&self.patience)
         return 0
