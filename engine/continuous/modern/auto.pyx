@@ -194,7 +194,7 @@ cdef class Auto(ContinuousAlgorithm):
             self.sweep(best, 40)
         elif stage == FULL_SWEEP and self.evaluator.integer_count:
             self.tactic, self.running = CLIMB, <void*>self.climb
-            self.climb.begin(best)
+            self.climb.begin(best, 1)
         elif stage == FIRST_STRATEGY and not (self.local.settled or self.local.m):
             self.tactic = WIDE
             self.adapt(best, 0.1, self.small_size)
@@ -225,7 +225,7 @@ cdef class Auto(ContinuousAlgorithm):
             self.descend(self.point)
         elif tactic == CLIMB or tactic == HOP:
             self.running = <void*>self.climb
-            self.climb.begin(self.point)
+            self.climb.begin(self.point, <int>self.log_uniform(1.0, 20.0 + 20.0 * runs))
         elif tactic == WIDE:
             self.wide_size = self.next_wide_size()
             self.adapt(self.point, 0.2, self.wide_size)

@@ -1,4 +1,8 @@
-"""Random moves of a few variables at a time: the local search for integers, which have no slope."""
+"""Random moves of a few variables at a time: the local search for integers, which have no slope.
+
+As in Burke and Bykov's late acceptance, a move also stands if it is no worse than the point held
+some moves ago. That needs only comparisons, so it works with feasibility ranked first.
+"""
 
 from engine.continuous.modern.evaluator cimport Evaluator
 from engine.core.maths cimport clamp, exp, log, nearest
@@ -12,14 +16,17 @@ cdef enum:
 cdef class Climb(Search):
     def __init__(self, Evaluator evaluator):
         super().__init__(evaluator)
-        self.x = self.arena.doubles(self.n)
+        self.x, self.history = self.arena.doubles(self.n), self.arena.doubles(LONGEST_DELAY)
 
-    cdef void begin(self, const double* start) noexcept nogil:
+    cdef void begin(self, const double* start, int delay) noexcept nogil:
         cdef int j
         for j in range(self.n):
             self.x[j] = nearest(start[j]) if self.evaluator.is_integer[j] else start[j]
         self.evaluator.open_run()
         self.key, self.idle = self.evaluator.evaluate_one(self.x), 0
+        self.delay, self.turn = min(delay, LONGEST_DELAY), 0
+        for j in range(self.delay):
+            self.history[j] = self.key
 
     cdef bint advance(self) noexcept nogil:
         cdef int moved[MOST_MOVED]
@@ -32,11 +39,13 @@ cdef class Climb(Search):
             old[k], self.x[moved[k]] = self.x[moved[k]], self.nudged(moved[k])
         cdef double key = self.evaluator.evaluate_one(self.x)
         self.idle = 0 if key < self.key - 1e-6 * abs(key) else self.idle + 1
-        if key <= self.key:
+        self.turn = (self.turn + 1) % self.delay
+        if key <= max(self.key, self.history[self.turn]):
             self.key = key
         else:
             for k in range(count - 1, -1, -1):
                 self.x[moved[k]] = old[k]
+        self.history[self.turn] = min(self.history[self.turn], self.key)
         return self.idle < self.n * min(20 + 2 * self.n, 200)
 
     cdef double nudged(self, int j) noexcept nogil:

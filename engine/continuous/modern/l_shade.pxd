@@ -31,7 +31,7 @@ cdef class ShadeSearch(Search):
     # Rows change hands between these three, and are never copied.
     cdef Member* members  # best first
     cdef Member* trials
-    cdef double** archive
+    cdef double** archive  # with room before it, to list the members and it as one
     cdef int archived
 
     cdef int memory_size

@@ -60,15 +60,26 @@ cdef kernel make_trials(
         )
 
 
-cdef void lay_out(row batch, const Member* members, int count, int n) noexcept nogil:
-    cdef int i, j, second
-    cdef const double* a
-    cdef const double* b
-    for i in range(0, count, 2):
-        second = min(i + 1, count - 1)
-        a, b = members[i].x, members[second].x
+cdef inline void interleave(
+    row out, const_row a, const_row b, const_row c, const_row d,
+    const_row e, const_row f, const_row g, const_row h, int length,
+) noexcept nogil:
+    cdef int j
+    for j in range(length):
+        out[8 * j], out[8 * j + 1], out[8 * j + 2], out[8 * j + 3] = a[j], b[j], c[j], d[j]
+        out[8 * j + 4], out[8 * j + 5], out[8 * j + 6], out[8 * j + 7] = e[j], f[j], g[j], h[j]
+
+
+cdef kernel lay_out(row batch, const Member* members, int count, int n, row block) noexcept nogil:
+    """Transposes eight members at a time, which compiles to vector shuffles."""
+    cdef int first, j, k, lanes = whole_lanes(count)
+    cdef const double* x[8]
+    for first in range(0, count, 8):
+        for k in range(8):
+            x[k] = members[min(first + k, count - 1)].x
+        interleave(block, x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7], whole_lanes(n))
         for j in range(n):
-            batch[j * count + i], batch[j * count + second] = a[j], b[j]
+            memcpy(batch + j * lanes + first, block + 8 * j, 8 * sizeof(double))
 
 
 cdef class ShadeSearch(Search):
@@ -85,7 +96,8 @@ cdef class ShadeSearch(Search):
         self.trials, self.sorted = self.members + population, self.members + 2 * population
         for i in range(2 * population):
             self.members[i].x = rows + i * pitch
-        self.archive = <double**>self.arena.allocate(stored + 1, sizeof(double*))
+        self.archive = <double**>self.arena.allocate(population + stored, sizeof(double*))
+        self.archive += population
         for i in range(stored):
             self.archive[i] = rows + (2 * population + i) * pitch
         self.recipes = <Recipe*>self.arena.allocate(population, sizeof(Recipe))
@@ -96,7 +108,7 @@ cdef class ShadeSearch(Search):
         self.scores = self.arena.doubles(evaluator.batch_size)
         self.violations = self.arena.doubles(evaluator.batch_size)
         self.draws = self.arena.doubles(
-            max(evaluator.batch_size * pitch, 2 * whole_lanes(population))
+            max(evaluator.batch_size * pitch, 6 * whole_lanes(population))
         )
 
     cdef void begin(self, int size, double allowance, bint lenient) noexcept nogil:
@@ -160,9 +172,9 @@ cdef class ShadeSearch(Search):
         cdef int i, size, done = 0
         while done < count and not self.problem.stopped:
             size = min(count - done, self.evaluator.batch_size)
-            lay_out(self.evaluator.batch, members + done, size, self.n)
+            lay_out(self.evaluator.batch, members + done, size, self.n, self.draws)
             self.evaluator.evaluate_parts(
-                self.evaluator.batch, size, size, self.scores, self.violations, NULL
+                self.evaluator.batch, whole_lanes(size), size, self.scores, self.violations, NULL
             )
             for i in range(size):
                 members[done + i].score = self.scores[i]
@@ -189,28 +201,29 @@ cdef class ShadeSearch(Search):
         cdef int leaders = max(<int>(self.greed * size + 0.5), 2)
         cdef double weight
         cdef Recipe* recipe
-        fill_coarse(rng, self.draws, lanes)
-        make_cauchy(self.draws, lanes)
-        fill_normal(rng, self.draws + lanes, size)
+        cdef double* draws = self.draws
+        cdef double** pool = self.archive - size
+        fill_coarse(rng, draws, 5 * lanes)
+        make_cauchy(draws, lanes)
+        fill_normal(rng, draws + 5 * lanes, size)
+        for i in range(size):
+            pool[i] = self.members[i].x
         for i in range(size):
             recipe = &self.recipes[i]
-            slot = below(rng, self.memory_size)
-            weight = self.weight_memory[slot] + 0.1 * self.draws[i]
+            slot = <int>(draws[lanes + i] * self.memory_size)
+            weight = self.weight_memory[slot] + 0.1 * draws[i]
             while not weight > 0.0:
                 weight = self.weight_memory[slot] + 0.1 * cauchy(uniform(rng))
             recipe.weight = at_most(weight, 1.0)
-            recipe.crossover = clamp(
-                self.crossover_memory[slot] + 0.1 * self.draws[lanes + i], 0.0, 1.0
-            )
+            recipe.crossover = clamp(self.crossover_memory[slot] + 0.1 * draws[5 * lanes + i], 0, 1)
             # Drawn from fewer places and stepped past those taken, so that all three differ.
-            plus = below(rng, size - 1)
+            plus = <int>(draws[2 * lanes + i] * (size - 1))
             plus += plus >= i
-            minus = below(rng, size + self.archived - 2)
+            minus = <int>(draws[3 * lanes + i] * (size + self.archived - 2))
             minus += minus >= min(i, plus)
             minus += minus >= max(i, plus)
-            recipe.leader = self.members[below(rng, leaders)].x
-            recipe.plus = self.members[plus].x
-            recipe.minus = self.members[minus].x if minus < size else self.archive[minus - size]
+            recipe.leader = pool[<int>(draws[4 * lanes + i] * leaders)]
+            recipe.plus, recipe.minus = pool[plus], pool[minus]
 
     cdef void breed(self) noexcept nogil:
         cdef Rng* rng = &self.problem.rng
@@ -244,7 +257,7 @@ cdef class ShadeSearch(Search):
                 weights2 += gain * recipe.weight * recipe.weight
                 rates += gain * recipe.crossover
                 rates2 += gain * recipe.crossover * recipe.crossover
-                self.retire(&self.trials[i])
+                ShadeSearch.retire(self, &self.trials[i])
         if weights > 0.0:
             i = self.memory_next
             self.memory_next = (i + 1) % self.memory_size

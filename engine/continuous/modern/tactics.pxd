@@ -1,4 +1,6 @@
-from libc.math cimport fabs
+# How `auto` shares its budget: a tactic's share falls with each other that has done better.
+
+from libc.math cimport INFINITY, fabs
 
 
 cdef enum Tactic:
@@ -27,8 +29,58 @@ cdef inline bint clearly_below(double key, double other) noexcept nogil:
     return key < other and other - key > 1e-9 * fabs(key) + 1e-30
 
 
-# Each takes an array of TACTICS accounts.
-cdef void open_accounts(
+cdef inline void open_accounts(
     Account* accounts, bint reals, bint integers, bint constraints
-) noexcept nogil
-cdef Tactic choose_tactic(const Account* accounts, double best) noexcept nogil
+) noexcept nogil:
+    """Under constraints, ranking by feasibility makes CMA-ES creep along their edges."""
+    cdef int tactic
+    for tactic in range(<int>TACTICS):
+        accounts[tactic] = Account(0.0, 0.0, 0.0, INFINITY, 0)
+    accounts[<int>RESTART].prior = 1.0 if reals else 0.0
+    accounts[<int>WIDE].prior = 0.2 if constraints else 3.0
+    accounts[<int>NARROW].prior = 0.1 if constraints else 0.4
+    accounts[<int>EVOLVE].prior = 2.0 if constraints else 0.8
+    accounts[<int>SWEEP].prior = 0.0 if constraints else 0.4
+    accounts[<int>CLIMB].prior = (0.5 if reals else 2.0) if integers else 0.0
+    accounts[<int>HOP].prior = 1.0 if constraints else 0.3
+    accounts[<int>NEARBY].prior = 0.2 if constraints else 0.5
+
+
+cdef inline double standing(const Account* accounts, int tactic) noexcept nogil:
+    cdef int other
+    cdef double share = 1.0
+    for other in range(<int>HOP):
+        # Until its population has grown, WIDE may well lose to the other populations.
+        if tactic == WIDE and accounts[tactic].runs < 2 and other != RESTART and other != SWEEP:
+            continue
+        if clearly_below(accounts[other].best, accounts[tactic].best):
+            share *= 0.3
+    return max(share, 0.02 if accounts[tactic].runs else 0.3)  # none starves, least of all untried
+
+
+cdef inline double weight(const Account* accounts, int tactic, double best) noexcept nogil:
+    """A tactic that starts from the best point stands as its kin do, unless it found that point."""
+    cdef double prior = accounts[tactic].prior
+    if tactic < HOP:
+        return prior * standing(accounts, tactic)
+    if not clearly_below(best, accounts[tactic].best):
+        return 1.0
+    if tactic == NEARBY:
+        return prior * max(standing(accounts, WIDE), standing(accounts, NARROW))
+    return prior * max(
+        standing(accounts, RESTART if accounts[<int>RESTART].prior else CLIMB),
+        standing(accounts, SWEEP) if accounts[<int>SWEEP].runs else 0.0,
+    )
+
+
+cdef inline Tactic choose_tactic(const Account* accounts, double best) noexcept nogil:
+    """The one that will be least ahead of its share after its next run, as in fair queueing."""
+    cdef int tactic, chosen = WIDE
+    cdef double turn, earliest = INFINITY
+    for tactic in range(<int>TACTICS):
+        if accounts[tactic].prior:
+            turn = accounts[tactic].used + accounts[tactic].next_cost
+            turn /= weight(accounts, tactic, best)
+            if turn < earliest:
+                chosen, earliest = tactic, turn
+    return <Tactic>chosen

@@ -1,0 +1,61 @@
+"""Ranks a population. Both sorts are free of branches, which random keys would mispredict."""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from engine.core.simd cimport const_row, kernel, whole_lanes
+
+
+cdef enum:
+    MOST_COUNTED = 128
+
+
+cdef void sort_indices(const double* keys, int count, int* order, int* spare) noexcept nogil:
+    if count <= MOST_COUNTED:
+        sort_by_counting(keys, count, order, spare)
+    else:
+        sort_by_merging(keys, count, order, spare)
+
+
+cdef kernel sort_by_counting(const_row keys, int count, int* order, int* ties) noexcept nogil:
+    """Quadratic, but in whole vectors: a key's place is the number of keys below it."""
+    cdef double padded[MOST_COUNTED]
+    cdef int i, k, lanes = whole_lanes(count)
+    cdef int64_t below
+    for i in range(count):
+        padded[i], order[i], ties[i] = keys[i], i, 0
+    for i in range(count, lanes):
+        padded[i] = INFINITY
+    for i in range(count):
+        below = 0
+        for k in range(lanes):
+            below += padded[k] < keys[i]
+        order[below + ties[below]] = i
+        ties[below] += 1
+
+
+cdef void sort_by_merging(const double* keys, int count, int* order, int* spare) noexcept nogil:
+    cdef int* source = order
+    cdef int* merged = spare
+    cdef int k, first, middle, end, left, right, take, width = 1
+    for k in range(count):
+        order[k] = k
+    while width < count:
+        first = 0
+        while first < count:
+            middle, end = min(first + width, count), min(first + 2 * width, count)
+            left, right, k = first, middle, first
+            while left < middle and right < end:
+                take = keys[source[right]] < keys[source[left]]
+                merged[k] = source[left + take * (right - left)]
+                left, right, k = left + 1 - take, right + take, k + 1
+            left = left if left < middle else right
+            while k < end:
+                merged[k] = source[left]
+                left, k = left + 1, k + 1
+            first = end
+        source, merged = merged, source
+        width *= 2
+    if source != order:
+        memcpy(order, source, count * sizeof(int))
