@@ -173,6 +173,8 @@ cdef class Auto(ContinuousAlgorithm):
             self.tactic == SWEEP and key <= self.best_before
         ):
             account.best = min(account.best, key)
+        if self.running == <void*>self.shade:  # an allowance that it cannot use stops growing
+            self.evolve_allowance = min(self.evolve_allowance, 2.0 * cost)
         if self.running != <void*>self.local:
             account.next_cost = cost
         elif key <= self.evaluator.best.key:
