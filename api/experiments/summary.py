@@ -15,8 +15,14 @@ from engine.core.aliases import Json
 
 
 def mean(numbers: Sequence[float]) -> float | None:
-    """Rounded once, so that the mean of equal numbers is that number."""
-    return float(statistics.mean(numbers)) if numbers else None
+    if not numbers:
+        return None
+    try:
+        rounded = statistics.fmean(numbers)
+    except OverflowError:
+        rounded = statistics.mean(numbers)
+    # Rounding must not take the mean of equal numbers away from them.
+    return float(min(max(rounded, min(numbers)), max(numbers)))
 
 
 def deviation(numbers: Sequence[float]) -> float | None:

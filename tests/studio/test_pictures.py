@@ -97,7 +97,8 @@ def test_convergence_is_logarithmic_with_a_place_for_zero_and_marks_each_change(
 @pytest.mark.parametrize("numbers", [[0.2, 9], [3e-9, 2e-7], [1e-320, 1e308], [0, 5, 7e4]])
 def test_each_logarithmic_tick_stands_at_its_number(numbers):
     scale, axes = Scale.fitting(numbers), Figure().add_subplot()
-    scale.mark(axes.yaxis, "")
+    axes.plot(scale(numbers))
+    scale.mark_y(axes, "")
     assert 2 <= len(axes.get_yticks()) <= 10
     for place, label in zip(axes.get_yticks(), axes.get_yticklabels(), strict=True):
         written = label.get_text()
@@ -121,6 +122,7 @@ def test_any_numbers_can_be_drawn(values):
     for panel in panels:
         axes = drawn(panel)
         assert np.isfinite([*axes.get_xticks(), *axes.get_yticks()]).all()
+        assert axes.get_position().width > 0.3
 
 
 @pytest.mark.parametrize(

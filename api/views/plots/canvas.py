@@ -4,7 +4,7 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -21,6 +21,9 @@ COLOURS = (
 )  # fmt: skip
 
 _PANEL_INCHES = (5.0, 3.4)
+# Set by hand: Matplotlib's automatic layout would more than double the time to draw.
+_MARGIN_INCHES = {"left": 0.3, "right": 0.22, "top": 0.32, "bottom": 0.52}
+_LETTER_EMS = 0.65
 _DOTS_PER_INCH = 160
 _STYLE: Any = {
     "text.parse_math": False,  # A caller's label is text, whatever dollar signs it holds.
@@ -65,15 +68,40 @@ def render(panels: Sequence[Panel], file_type: str) -> bytes:
 
         with style.context(["default", _STYLE]):
             width, height = _PANEL_INCHES
-            figure = Figure((width * columns, height * rows), layout="constrained")
-            grid = figure.add_gridspec(rows, columns, wspace=0.06, hspace=0.06)
+            figure = Figure((width * columns, height * rows))
             for index, panel in enumerate(panels):
-                panel(figure.add_subplot(grid[index]))
+                row, column = divmod(index, columns)
+                cell = (column / columns, 1 - (row + 1) / rows, 1 / columns, 1 / rows)
+                axes = figure.add_axes(cell)
+                widen_margins(axes, **_MARGIN_INCHES)
+                panel(axes)
             anonymous = (
                 {"Date": None, "Creator": None} if file_type == "svg" else {"Software": None}
             )
             figure.savefig(file, format=file_type, dpi=_DOTS_PER_INCH, metadata=anonymous)
     return file.getvalue()
+
+
+def widen_margins(
+    axes: "Axes", left: float = 0, right: float = 0, top: float = 0, bottom: float = 0
+) -> None:
+    """By that many inches."""
+    figure = axes.get_figure(root=True)
+    assert figure
+    across, up = figure.get_size_inches()
+    x, y, width, height = axes.get_position(original=True).bounds
+    width, height = width - (left + right) / across, height - (top + bottom) / up
+    axes.set_position((x + left / across, y + bottom / up, width, height))
+
+
+def text_inches(labels: Iterable[str], points: float = 9) -> float:
+    """About the width of the longest line. Capitals and East Asian letters count as squares."""
+    lines = (line for label in labels for line in label.splitlines())
+    ems = (
+        sum(1 if char > "\u2fff" or char.isupper() else _LETTER_EMS for char in line)
+        for line in lines
+    )
+    return max(ems, default=0) * points / 72
 
 
 def message(title: str, text: str) -> Panel:

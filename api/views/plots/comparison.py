@@ -1,8 +1,9 @@
 """An experiment's algorithms side by side, in a panel for each objective."""
 
+import math
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from api.experiments.labels import shorten
 from api.experiments.layout import Place, Run
 from api.experiments.report import Report
 from api.experiments.table import MEASURE_NAMES
-from api.views.plots.canvas import COLOURS, INK, Panel, message
+from api.views.plots.canvas import COLOURS, INK, Panel, message, text_inches, widen_margins
 from api.views.plots.curves import Curve, evaluation_scale, height_label
 from api.views.plots.scales import Scale
 from engine.core.aliases import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 KINDS = ("box", "convergence")
 MOST_OBJECTIVES = 12  # in one picture
@@ -25,7 +27,8 @@ MOST_CURVES = 51  # behind one median
 _MOST_ALGORITHMS = len(COLOURS)
 _MOST_CURVES_READ = 1_500  # for one picture
 _MOST_DOTS = 60
-_LABEL_WIDTH = 24
+_BAND_POINTS = 100
+_MOST_UNCROWDED = 6  # algorithms; with more, their labels shrink and leave the axes
 _NO_RUNS = "No run has a result yet"
 
 ReadCurves = Callable[[Sequence[Run]], Mapping[Place, Curve]]
@@ -73,18 +76,20 @@ def _boxes(report: Report, objective: int) -> Panel:
 
     def draw(axes: "Axes") -> None:
         axes.set_title(title, loc="right" if len(title) > 24 else "left")
-        labels = []
+        labels, crowded = [], len(samples) > _MOST_UNCROWDED
         for place, (index, sample) in enumerate(samples.items()):
             missing = len(row[index].results) - sample.size
             note = f" ({missing} not shown)" if missing else ""
-            labels.append(textwrap.fill(_label(report, index) + note, _LABEL_WIDTH))
+            labels.append(textwrap.fill(_label(report, index) + note, 36 if crowded else 24))
             if sample.size:
                 _box(axes, place, sample, scale, colours[index])
-        axes.set_yticks(range(len(labels)), labels, color=INK, size=8 if len(labels) <= 8 else 6.5)
+        points = 6.5 if crowded else 8
+        axes.set_yticks(range(len(labels)), labels, color=INK, size=points)
+        widen_margins(axes, left=max(text_inches(labels, points) - 0.18, 0))
         axes.tick_params(axis="y", length=0)
         axes.set_ylim(len(labels) - 0.4, -0.6)
         axes.grid(visible=False, axis="y")
-        scale.mark(axes.xaxis, MEASURE_NAMES.get(field, "final error"))
+        scale.mark_x(axes, MEASURE_NAMES.get(field, "final error"))
 
     return draw
 
@@ -119,13 +124,19 @@ def _bands(report: Report, objective: int, most_runs: int, read: ReadCurves) -> 
     worst = -np.inf if report.layout.objectives[objective].maximise and not errors else np.inf
     end = max(curve.end for curve in every)
     moving = any(curve.changes.size for curve in every)
-    grid = np.linspace(1, end, 500 if moving else 120)
-    if not moving:
-        grid = np.union1d(grid, np.geomspace(1, end, 100))
-    bands = {index: quartiles(own, grid, errors, worst) for index, own in curves.items()}
+
+    def bands_over(grid: Floats) -> dict[int, Floats]:
+        return {index: quartiles(own, grid, errors, worst) for index, own in curves.items()}
+
+    grid = np.geomspace(1, end, _BAND_POINTS)
+    bands = bands_over(grid)
     upward = Scale.fitting(np.hstack(list(bands.values())))
     medians = [upward(band[1]) for band in bands.values()]
     along = Scale() if moving else evaluation_scale(grid, medians)
+    if not along.ticks:
+        grid = np.linspace(1, end, 4 * _BAND_POINTS if moving else _BAND_POINTS)
+        bands = bands_over(grid)
+        upward = Scale.fitting(np.hstack(list(bands.values())))
 
     def draw(axes: "Axes") -> None:
         axes.set_title(title)
@@ -134,12 +145,21 @@ def _bands(report: Report, objective: int, most_runs: int, read: ReadCurves) -> 
             first, median, third = upward(band)
             axes.fill_between(places, first, third, color=colours[index], alpha=0.16, linewidth=0)
             lines += axes.plot(places, median, color=colours[index], linewidth=1.3)
-        axes.legend(lines, [_label(report, index) for index in bands], fontsize=7, handlelength=1.2)
+        _legend(axes, lines, [_label(report, index) for index in bands])
         method = "median and quartiles" + (f" of {most_runs} runs" if left_out else "")
-        along.mark(axes.xaxis, "evaluations", counts=True)
-        upward.mark(axes.yaxis, f"{height_label(errors=errors)}\n{method}")
+        along.mark_x(axes, "evaluations", counts=True)
+        upward.mark_y(axes, f"{height_label(errors=errors)}\n{method}")
 
     return draw
+
+
+def _legend(axes: "Axes", lines: Sequence["Line2D"], labels: Sequence[str]) -> None:
+    if len(labels) <= _MOST_UNCROWDED:
+        axes.legend(lines, labels, fontsize=7, handlelength=1.2)
+        return
+    widen_margins(axes, bottom=0.12 * math.ceil(len(labels) / 2))
+    below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.6}
+    axes.legend(lines, labels, fontsize=6.5, ncols=2, frameon=False, labelspacing=0.25, **below)
 
 
 def quartiles(curves: Sequence[Curve], grid: Floats, errors: bool, worst: float) -> Floats:

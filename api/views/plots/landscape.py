@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from api.experiments.labels import shorten
 from api.views.plots.canvas import COLOURS, INK, Panel, legend_beside_title, message
 from api.views.plots.scales import Scale
 from engine.continuous.environment import Environment
@@ -77,12 +78,17 @@ def landscape(objective: ContinuousObjective, problem: Environment | None, found
         if len(path) > 1:
             axes.plot(*path.T, ".-", color=INK, lw=0.7, ms=4, label="each epoch")
         _mark_solutions(axes, best[:2], others)
-        Scale().mark(axes.xaxis, "x[0]")
-        Scale().mark(axes.yaxis, "x[1]")
+        Scale().mark_x(axes, _name(objective, 0))
+        Scale().mark_y(axes, _name(objective, 1))
         key = "darker is better" + ("; grey is infeasible" if np.isnan(shades).any() else "")
-        axes.text(1, -0.155, key, transform=axes.transAxes, ha="right", size=7, alpha=0.7)
+        axes.text(1, -0.16, key, transform=axes.transAxes, ha="right", size=7, alpha=0.7)
 
     return draw
+
+
+def _name(objective: ContinuousObjective, coordinate: int) -> str:
+    names = objective.request.get("variables")
+    return shorten(names[coordinate], 24) if names else f"x[{coordinate}]"
 
 
 def _points(solutions: Sequence[Json], dimension: int) -> Floats:
@@ -135,14 +141,14 @@ def _profile(
         axes.set_title(_TITLE)
         axes.plot(along[:, 0], heights, color=COLOURS[0])
         _mark_solutions(axes, marks[0], marks[1:])
-        Scale().mark(axes.xaxis, "x[0]")
-        Scale().mark(axes.yaxis, "value")
+        Scale().mark_x(axes, _name(objective, 0))
+        Scale().mark_y(axes, "value")
 
     return draw
 
 
 def _mark_solutions(axes: "Axes", best: Floats, others: Floats) -> None:
     if len(others):
-        axes.plot(*others.T, "o", mfc="white", mec=INK, ms=4, mew=0.7, label="other optima")
+        axes.plot(*others.T, "o", mfc="white", mec=INK, ms=4, mew=0.7, label="others held")
     axes.plot(*best, "*", mfc=COLOURS[4], mec=INK, ms=11, mew=0.7, label="best", clip_on=False)
     legend_beside_title(axes)

@@ -37,8 +37,8 @@ def convergence(curve: Curve | None, *, tour: bool) -> Panel:
         axes.plot(along(evaluations[-1:]), heights[-1:], "o", color=COLOURS[0], markersize=4)
         if changes.size:
             _mark_changes(axes, changes)
-        along.mark(axes.xaxis, "evaluations", counts=True)
-        upward.mark(axes.yaxis, height_label(errors=errors, tour=tour))
+        along.mark_x(axes, "evaluations", counts=True)
+        upward.mark_y(axes, height_label(errors=errors, tour=tour))
 
     return draw
 
@@ -83,10 +83,8 @@ def tracking(epochs: Sequence[Json], *, tour: bool) -> Panel:
                 numbers, upward(values), color=colour, label=label, marker=marker, ms=3, lw=1.2
             )
         legend_beside_title(axes)
-        Scale().mark(
-            axes.xaxis, "epoch" if group == 1 else f"epoch (means of {group})", counts=True
-        )
-        upward.mark(axes.yaxis, height_label(errors=errors, tour=tour))
+        Scale().mark_x(axes, "epoch" if group == 1 else f"epoch (means of {group})", counts=True)
+        upward.mark_y(axes, height_label(errors=errors, tour=tour))
 
     return draw
 

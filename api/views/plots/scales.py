@@ -6,20 +6,22 @@ for an error of exactly 0, and labels its ticks with mathtext, which is slow.
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from api.views.plots.canvas import text_inches, widen_margins
 from engine.core.aliases import Floats
 
 if TYPE_CHECKING:
-    from matplotlib.axis import Axis
+    from matplotlib.axes import Axes
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGEST = 1e300  # leaves Matplotlib room for its margins
 _SMALLEST_LOGARITHMIC_RATIO = 30
 _MOST_TICKS = 7
+_ROOM_FOR_LABELS_INCHES = 3
 
 
 @dataclass(frozen=True)
@@ -57,20 +59,39 @@ class Scale:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(values == 0, self.zero or 0.0, np.log10(values))
 
-    def mark(self, axis: "Axis", label: str, *, counts: bool = False) -> None:
-        from matplotlib import ticker
+    def mark_x(self, axes: "Axes", label: str, *, counts: bool = False) -> None:
+        """Like `mark_y`, this comes after all that is drawn."""
+        ticks = self._labelled_ticks(axes.get_xlim(), counts)
+        stride = math.ceil(len(ticks) * text_inches(ticks.values()) / _ROOM_FOR_LABELS_INCHES)
+        shown = list(ticks)[:: max(stride, 1)]
+        axes.set_xticks(shown, [ticks[place] for place in shown])
+        axes.set_xlabel(label)
 
-        axis.set_label_text(label)
-        if not self.ticks:
-            axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=counts))
-            if counts:
-                axis.set_major_formatter(ticker.FuncFormatter(_count))
-            return
-        labels = {tick: _power(tick) for tick in self.ticks}
-        if self.zero is not None:
-            labels = {self.zero: "0"} | labels
-        axis.set_major_locator(ticker.FixedLocator(list(labels)))
-        axis.set_major_formatter(ticker.FixedFormatter(list(labels.values())))
+    def mark_y(self, axes: "Axes", label: str) -> None:
+        ticks = self._labelled_ticks(axes.get_ylim(), counts=False)
+        axes.set_yticks(list(ticks), list(ticks.values()))
+        axes.set_ylabel(label)
+        widen_margins(axes, left=text_inches(ticks.values()) + 0.05 + 0.15 * label.count("\n"))
+
+    def _labelled_ticks(self, limits: tuple[float, float], counts: bool) -> dict[float, str]:
+        from matplotlib.ticker import MaxNLocator
+
+        low, high = limits
+        if self.ticks:
+            zero = {} if self.zero is None else {self.zero: "0"}
+            ticks = zero | {tick: _power(tick) for tick in self.ticks}
+        else:
+            places = MaxNLocator(6, steps=[1, 2, 5, 10], integer=counts).tick_values(low, high)
+            decimals = 3 - math.floor(math.log10(high - low))
+            numbers = [round(float(place), decimals) for place in places]
+            texts = map(_count, numbers) if counts else _plain(numbers)
+            ticks = dict(zip(places, texts, strict=True))
+        return {place: text for place, text in ticks.items() if low <= place <= high}
+
+
+def _plain(numbers: list[float]) -> list[str]:
+    digits = 6 if all(float(f"{number:g}") == number for number in numbers) else 15
+    return [f"{number + 0.0:.{digits}g}".replace("-", "\N{MINUS SIGN}") for number in numbers]
 
 
 def _power(exponent: float) -> str:
@@ -79,7 +100,7 @@ def _power(exponent: float) -> str:
     return "3·" * (exponent % 1 > 0) + "10" + str(math.floor(exponent)).translate(_SUPERSCRIPTS)
 
 
-def _count(number: float, _: Any) -> str:
+def _count(number: float) -> str:
     for size, suffix in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(number) >= size:
             return f"{number / size:g}{suffix}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from api.experiments.labels import shorten
 from api.experiments.table import format_number
-from api.views.plots.canvas import COLOURS, INK, Panel, message
+from api.views.plots.canvas import COLOURS, INK, Panel, message, widen_margins
 from engine.core.aliases import Floats, Json
 from engine.graphs.instance import Instance
 
@@ -71,6 +71,7 @@ class Atlas:
             title = f"Best tour{when}"
             axes.set_title(title if length is None else f"{title}: {format_number(length)}")
             axes.set_axis_off()
+            widen_margins(axes, bottom=-0.32)
             axes.plot(
                 *np.vstack([points, points[:1]]).T,
                 color=COLOURS[0],
