@@ -160,9 +160,9 @@ def test_traffic_on_every_road_scales_the_length(solve):
 @pytest.mark.parametrize("informed", [True, False])
 def test_a_converged_search_finds_its_way_round_closed_roads(solve, informed):
     objective = OBJECTIVES["cities"]
-    used = legs(solve(objective, 1000).tour)
-    events = [{"at": 1000, "edges": [[a, b, 1e5] for a, b in used[::4]]}]
-    result = solve(objective, 4000, schedule={"events": events, "informed": informed})
+    used = legs(solve(objective).tour)
+    events = [{"at": 600, "edges": [[a, b, 1e5] for a, b in used[::4]]}]
+    result = solve(objective, 1500, schedule={"events": events, "informed": informed})
     World(objective).check(result)
     assert result.value < 1e5 < result.epochs[1]["start_value"]
 

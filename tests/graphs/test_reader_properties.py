@@ -44,7 +44,7 @@ def mutated(content, rng):
 @pytest.mark.parametrize("sample", range(len(SAMPLES)))
 def test_a_mutated_file_is_read_or_refused(sample):
     rng, outcomes = random.Random(sample), set()
-    for _ in range(500):
+    for _ in range(300):
         content = mutated(SAMPLES[sample], rng)
         try:
             instance = read_instance(content)

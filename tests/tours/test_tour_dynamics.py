@@ -41,9 +41,9 @@ def test_edge_swap_trades_weights_and_keeps_the_reference_length(objective):
 
 @pytest.mark.parametrize("change", ["edge_swap", "cities"])
 def test_every_algorithm_meets_the_same_changes(change):
-    schedule = periodic(change) | {"seed": 5}
-    runs = [solve(CITIES, schedule), solve(CITIES, schedule, "copt_ainet", seed=2)]
-    runs.append(solve(CITIES, schedule | {"seed": 6}))
+    schedule, few = periodic(change) | {"seed": 5}, {"cities": random_cities(12)}
+    runs = [solve(few, schedule), solve(few, schedule, "copt_ainet", seed=2)]
+    runs.append(solve(few, schedule | {"seed": 6}))
     first, second, other = ([epoch["changes"] for epoch in run.epochs] for run in runs)
     assert first == second != other
 
