@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 Path = Callable[[Json, int, Stream], Iterator[Floats]]
 
 _MARGIN = 0.05  # of the width: room for rounding, and for the error of a located optimum
-_LOCATING_EVALUATIONS = 50_000
+_LOCATING_EVALUATIONS = 20_000
 _LOCATING_WORK = 1e7  # rough operations, so that set-up stays within milliseconds
 
 

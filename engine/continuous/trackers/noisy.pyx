@@ -10,10 +10,11 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
-from engine.continuous.modern.evaluator cimport Evaluator
-from engine.continuous.trackers.race cimport LineRace
-from engine.continuous.trackers.smoother cimport Smoother
-from engine.core.maths cimport clamp
+from engine.continuous.modern.evaluator cimport Evaluator, Record, Search
+from engine.continuous.trackers.smoother cimport Smoother, is_feasible
+from engine.core.maths cimport clamp, nearest
+from engine.core.rng cimport uniform
+from engine.core.sorting cimport sort_indices
 
 from engine.continuous.modern.cma_es import largest_population
 from engine.continuous.modern.strategy import default_population
@@ -24,6 +25,91 @@ cdef double LAST_CHALLENGE = 0.75  # of the budget; the champion has the rest
 cdef double CHALLENGER_WEIGHT = 1.5  # against the champion's 1
 
 
+cdef enum:
+    ENTRANTS = 96
+    MOST_SAMPLES = 32
+
+
+cdef class LineRace(Search):
+    """A search along one whole axis, by successive halving (Karnin, Koren and Somekh)."""
+
+    cdef int line
+    # Entrant 0 is the point that the line goes through.
+    cdef double places[ENTRANTS]
+    cdef double means[ENTRANTS]
+    cdef double keys[ENTRANTS]
+    cdef int order[2 * ENTRANTS]
+    cdef int count
+
+    cdef bint improve(self, double* x) noexcept nogil:
+        """Moves x along the next axis if a place on it is better beyond doubt."""
+        cdef int samples = 0, wanted = 1, best = 0
+        cdef double doubt = 0.0
+        self.line = (self.line + 1) % self.n
+        self.enter(x[self.line])
+        while self.count > 1 and wanted <= MOST_SAMPLES:
+            while samples < wanted:
+                samples += 1
+                self.run_heat(x, samples)
+                if self.problem.interrupted():
+                    return False
+            doubt = 3.0 * self.problem.noise / sqrt(samples)
+            self.eliminate(doubt)
+            best = 1 if self.count > 1 else 0
+            if self.count == 2 and self.means[1] < self.means[0] - 2.0 * doubt:
+                break
+            wanted *= 2
+        if self.means[best] >= self.means[0] - doubt:
+            return False
+        x[self.line] = self.places[best]
+        return True
+
+    cdef void enter(self, double origin) noexcept nogil:
+        cdef int k, j = self.line
+        cdef double low = max(self.evaluator.lower[j], origin - self.evaluator.scale[j])
+        cdef double high = min(self.evaluator.upper[j], origin + self.evaluator.scale[j])
+        cdef double place, phase = uniform(&self.problem.rng)
+        self.places[0], self.count = origin, 1
+        for k in range(ENTRANTS - 1):
+            place = low + (high - low) * (k + phase) / (ENTRANTS - 1)
+            if self.evaluator.is_integer[j]:
+                place = nearest(place)
+            if place != self.places[self.count - 1]:
+                self.places[self.count] = place
+                self.count += 1
+
+    cdef void run_heat(self, const double* x, int sample) noexcept nogil:
+        """Evaluates every entrant once more."""
+        cdef int k, size, done = 0
+        while done < self.count and not self.problem.stopped:
+            size = min(self.count - done, self.evaluator.batch_size)
+            self.evaluator.repeat(x, size)
+            for k in range(size):
+                self.evaluator.batch[self.line * size + k] = self.places[done + k]
+            self.evaluator.evaluate(self.evaluator.batch, size, size, self.keys + done)
+            done += size
+        for k in range(done):
+            if sample == 1:
+                self.means[k] = self.keys[k]
+            elif self.means[k] != self.keys[k]:  # both may be infinite
+                self.means[k] += (self.keys[k] - self.means[k]) / sample
+
+    cdef void eliminate(self, double doubt) noexcept nogil:
+        """Keeps the origin and then, best first, up to a third of those that might still win."""
+        cdef int k, entrant, kept = 1, rivals = self.count - 1
+        cdef double places[ENTRANTS]
+        sort_indices(self.means + 1, rivals, self.order, self.order + ENTRANTS)
+        cdef double bar = min(self.means[0], self.means[1 + self.order[0]]) + doubt
+        for k in range((rivals + 2) // 3):
+            entrant = 1 + self.order[k]
+            if self.means[entrant] < bar:
+                places[kept], self.keys[kept] = self.places[entrant], self.means[entrant]
+                kept += 1
+        for k in range(1, kept):
+            self.places[k], self.means[k] = places[k], self.keys[k]
+        self.count = kept
+
+
 cdef class NoisyAuto(ContinuousAlgorithm):
     cdef Evaluator evaluator
     cdef Smoother champion
@@ -32,6 +118,7 @@ cdef class NoisyAuto(ContinuousAlgorithm):
     cdef int small_size
     cdef int wide_size
     cdef bint contested  # the champion has slowed down since the last change
+    cdef bint has_average  # and a settled average has been recommended
     cdef bint challenging
     cdef bint challenge_is_wide
     cdef double wide_lead  # evaluations that wide challengers have had over narrow ones
@@ -71,7 +158,7 @@ cdef class NoisyAuto(ContinuousAlgorithm):
         self.champion.strategy.resize(self.small_size)
         self.champion.strategy.sigma *= max(1e-3 / self.champion.strategy.reach(), 1.0)
         self.champion.used = 0.0
-        self.contested = self.challenging = False
+        self.contested = self.has_average = self.challenging = False
         self.wide_size = 2 * self.small_size
         return 0
 
@@ -89,7 +176,7 @@ cdef class NoisyAuto(ContinuousAlgorithm):
                 self.challenger_due += (self.problem.evaluations - before) / CHALLENGER_WEIGHT
             else:
                 self.hop()
-                self.race_due += (self.problem.evaluations - before) * self.race_price()
+                self.race_due += (self.problem.evaluations - before + 1) * self.race_price()
         return 0
 
     cdef bint champion_can_wait(self) noexcept nogil:
@@ -123,19 +210,27 @@ cdef class NoisyAuto(ContinuousAlgorithm):
 
     cdef void publish(self) noexcept nogil:
         """A single point beats the average only where luck cannot explain its score."""
-        cdef double assured = self.evaluator.best.key + BEYOND_LUCK * self.problem.noise
-        if self.champion.estimate <= assured:
-            self.recommend(self.champion.average, self.champion.estimate)
+        cdef double estimate = self.champion.estimate, noise = self.problem.noise
+        cdef Record* best = &self.evaluator.best
+        cdef bint outdone = best.key + BEYOND_LUCK * noise < estimate
+        if not is_feasible(estimate) and self.has_average:
             return
-        self.recommend(self.evaluator.best.x, self.evaluator.best.key)
-        if self.champion.blurred and self.champion.estimate < 1e199:
-            self.champion.move_to(self.evaluator.best.x)
+        if outdone and self.champion.blurred and is_feasible(estimate):
+            self.evaluator.revalue()  # its key may date from before an undetected change
+            outdone = best.key + 3.0 * noise < estimate
+            if outdone:
+                self.champion.move_to(best.x)
+        if outdone:
+            self.recommend(best.x, best.key)
+        else:
+            self.recommend(self.champion.average, estimate)
+        self.has_average = not outdone and self.champion.blurred and is_feasible(estimate)
 
     cdef void recommend(self, const double* x, double key) noexcept nogil:
         cdef int j
         for j in range(self.n):
             self.whole_point[self.evaluator.free[j]] = x[j]
-        if key < 1e199:
+        if is_feasible(key) and not self.problem.interrupted():
             self.problem.recommend(self.whole_point, key)
 
     cdef void hop(self) noexcept nogil:

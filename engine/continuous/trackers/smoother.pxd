@@ -2,6 +2,11 @@ from engine.continuous.modern.evaluator cimport Search
 from engine.continuous.modern.strategy cimport Strategy
 
 
+cdef inline bint is_feasible(double key) noexcept nogil:
+    """The keys of infeasible and undefined points lie above all others."""
+    return key < 1e199
+
+
 cdef class Smoother(Search):
     cdef Strategy strategy
     cdef double* average  # of the latest means: the run's answer

@@ -104,7 +104,7 @@ cdef class Smoother(Search):
         for j in range(self.n):
             self.average[j] += weight * (self.centre[j] - self.average[j])
         cdef double key = self.mean_key(self.average, 1 + size // 32)
-        if weight < 1.0 and max(key, self.estimate) < 1e199:
+        if weight < 1.0 and is_feasible(key) and is_feasible(self.estimate):
             key = self.estimate + weight * (key - self.estimate)
         self.estimate = key
 

@@ -6,7 +6,7 @@ starts again from the leading peak after each change, and so brings all that it 
 valleys, ripples and constraints. Their shares follow what has paid in the last few epochs.
 """
 
-from libc.math cimport INFINITY, isfinite
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
@@ -14,19 +14,73 @@ from engine.continuous.algorithm cimport ContinuousAlgorithm
 from engine.continuous.modern.evaluator cimport Evaluator
 from engine.continuous.trackers.atlas cimport Atlas
 from engine.continuous.trackers.climber cimport Peak
-from engine.continuous.trackers.watch cimport Watch, WatchedEvaluator
+from engine.continuous.trackers.smoother cimport is_feasible
 from engine.core.algorithm cimport Algorithm
 from engine.core.maths cimport at_most, clamp, square
 from engine.core.memory cimport doubles_to_array
 
 cdef double FAR_APART = 0.1  # of the box, in each coordinate
 cdef double LEARNING_RATE = 0.2
+cdef int FEWEST = 8  # points in a batch between two looks: one vector
 
 
 cdef enum Worker:
     CLIMBERS
     SCOUTS
     SOLVER
+
+
+cdef class Watch(ContinuousAlgorithm):
+    """Looks for hidden changes every few evaluations: an iteration is too long to wait for."""
+
+    cdef int64_t next_look
+    cdef int64_t changed_at
+    cdef int64_t calm  # evaluations between the last two changes
+
+    cdef void look(self) noexcept nogil:
+        cdef int64_t now = self.problem.evaluations
+        if self.problem.informed or now < self.next_look or self.problem.interrupted():
+            return
+        # Looking costs as 1 / interval and being late as interval / calm, hence the root.
+        cdef int64_t interval = 2 + <int64_t>(0.08 * sqrt(max(self.calm, now - self.changed_at)))
+        cdef int64_t expected = self.changed_at + self.calm, reach = 2 * interval + FEWEST
+        self.next_look = now + interval
+        while not self.detect_change():
+            # A change often comes as long after the last as that did, and is worth waiting for.
+            now = self.problem.evaluations
+            if self.calm < 50 * reach or not -reach < now - expected < reach or (
+                self.problem.stopped
+            ):
+                return
+        with gil:
+            self.problem.announce_change()
+
+    cdef void note_change(self) noexcept nogil:
+        self.calm = self.problem.evaluations - self.changed_at
+        self.changed_at = self.problem.evaluations
+
+
+cdef class WatchedEvaluator(Evaluator):
+    cdef Watch watch
+
+    def __init__(self, Watch watch not None, *, penalised):
+        super().__init__(watch.problem, penalised=penalised)
+        self.watch = watch
+
+    cdef void evaluate_parts(
+        self, const double* x, Py_ssize_t stride, int count,
+        double* scores, double* violations, double* residuals,
+    ) noexcept nogil:
+        cdef int size, done = 0
+        while done < count:
+            size = count - done
+            if residuals == NULL and not self.problem.informed:  # their layout needs one batch
+                size = min(size, max(self.watch.next_look - self.problem.evaluations, FEWEST))
+            Evaluator.evaluate_parts(
+                self, x + done, stride, size, scores + done, violations + done, residuals
+            )
+            self.watch.look()
+            done += size
 
 
 cdef class Tracker(ContinuousAlgorithm):
@@ -40,8 +94,10 @@ cdef class Tracker(ContinuousAlgorithm):
     cdef double used[3]  # evaluations, for each worker
     cdef double gains[3]  # in the lead, since the change
     cdef double climbing_pays  # the climbers' usual part of all gains
+    cdef double solver_is_quick  # how often its first turn gains more than the climbers had
     cdef double lead_changes_hands  # how often it passes to a distant peak
     cdef double* former_leader
+    cdef double former_lead
     cdef bint has_former_leader
     cdef int64_t changes
 
@@ -55,7 +111,7 @@ cdef class Tracker(ContinuousAlgorithm):
         self.n = self.atlas.n
         self.former_leader = self.arena.doubles(self.n)
         self.shared_score = INFINITY
-        self.climbing_pays, self.lead_changes_hands = 0.3, 0.17
+        self.climbing_pays, self.solver_is_quick, self.lead_changes_hands = 0.3, 1.0, 0.17
 
     cdef int start(self) except -1 nogil:
         self.solver.start()
@@ -120,10 +176,12 @@ cdef class Tracker(ContinuousAlgorithm):
         rest. Where one always leads, the solver does.
         """
         cdef double several = at_most(3.0 * self.lead_changes_hands, 1.0)
-        cdef double scouts = clamp(several, 0.05, 0.5 if self.problem.constraint_count else 0.92)
+        # Only the solver can finish the work against a constraint or under noise.
+        cdef bint is_plain = self.problem.constraint_count == 0 and self.problem.noise == 0.0
+        cdef double scouts = clamp(several, 0.05, 0.92 if is_plain else 0.6)
         cdef double climbers = 0.15 + 3.0 * square(self.climbing_pays) + 30.0 * square(several)
         cdef double scouts_due = (self.used[<int>SCOUTS] + 30.0) / scouts
-        cdef double solver_wait = 100.0 * max(several, 2.0 * self.climbing_pays - 1.0)
+        cdef double solver_wait = 100.0 * max(several, 1.0 - 2.0 * self.solver_is_quick)
         cdef double solver_due = (self.used[<int>SOLVER] + solver_wait) / (1.0 - scouts)
         if can_climb and self.used[<int>CLIMBERS] / climbers < min(scouts_due, solver_due):
             return CLIMBERS
@@ -131,41 +189,52 @@ cdef class Tracker(ContinuousAlgorithm):
 
     cdef int solve(self) except -1 nogil:
         cdef Peak* leader = self.atlas.peaks
+        cdef double lead = leader.score
+        cdef bint is_first_turn = self.solver_is_stale, paid
         if self.problem.constraint_count == 0 and leader.score < INFINITY and (
-            self.solver_is_stale or leader.score < self.solver_evaluator.best.key
+            is_first_turn or leader.score < self.solver_evaluator.best.key
         ):
             memcpy(self.solver_evaluator.best.x, leader.x, self.n * sizeof(double))
             self.solver_evaluator.best.key = leader.score
-        if self.solver_is_stale:
+        if is_first_turn:
             self.solver_is_stale, self.shared_score = False, INFINITY
             self.solver.react()
         self.solver.step()
         self.take_solver_best()
+        if is_first_turn:
+            paid = lead - leader.score > 0.5 * self.gains[<int>CLIMBERS]
+            self.solver_is_quick += LEARNING_RATE * (paid - self.solver_is_quick)
         return 0
 
     cdef void take_solver_best(self) noexcept nogil:
         cdef double key = self.solver_evaluator.best.key
-        if self.problem.interrupted() or not key < self.shared_score:
+        if not key < self.shared_score:
             return
         self.shared_score = key
         # A feasible point's key is its score; an infeasible one's is never the lead.
-        if key < 1e199 and (self.atlas.count == 0 or key < self.atlas.peaks.score):
+        if is_feasible(key) and (self.atlas.count == 0 or key < self.atlas.peaks.score):
             self.atlas.offer(self.solver_evaluator.best.x, key, FAR_APART)
 
     cdef void learn(self) noexcept nogil:
         self.changes += 1
         cdef double rate = max(LEARNING_RATE, 1.0 / (self.changes + 1))
-        rate *= at_most(self.watch.calm / (50.0 * self.n), 1.0)
+        rate *= at_most(self.watch.calm / (10.0 * self.n), 1.0)
         cdef double total = self.gains[0] + self.gains[1] + self.gains[2]
         cdef double* leader = self.atlas.peaks.x
+        cdef double lead = self.atlas.peaks.score
         cdef bint is_distant
+        if self.solver_is_stale:
+            self.solver_is_quick += 0.02 * (1.0 - self.solver_is_quick)  # so that it is retried
         if total > 0.0:
             self.climbing_pays += rate * (self.gains[<int>CLIMBERS] / total - self.climbing_pays)
         if self.has_former_leader:
-            is_distant = self.atlas.climber.distance(leader, self.former_leader) > (
-                FAR_APART + 2.0 * self.atlas.stride
+            # Under noise, peaks of one height take turns by luck alone.
+            is_distant = fabs(lead - self.former_lead) >= 5.0 * self.problem.noise and (
+                self.atlas.climber.distance(leader, self.former_leader)
+                > FAR_APART + 2.0 * self.atlas.stride
             )
             rate *= 1.0 if is_distant else 0.5
             self.lead_changes_hands += rate * (is_distant - self.lead_changes_hands)
         memcpy(self.former_leader, leader, self.n * sizeof(double))
+        self.former_lead = lead
         self.has_former_leader = self.atlas.count > 0
