@@ -70,3 +70,14 @@ def test_a_converged_swarm_restarts():
         return sum(solve(document).gap < 1e-6 for document in runs)
 
     assert hits(restart_after=0) < hits() == 10
+
+
+def test_after_a_change_a_swarm_returns_to_the_best_basin_of_any_restart():
+    job = {
+        "objective": {"benchmark": "shekel5"},
+        "algorithm": "bbpso",
+        "parameters": {"particles": 10},
+        "schedule": {"events": [{"at": 100_000, "shift": [0.01] * 4}]},
+        "stop": {"evaluations": 101_000},
+    }
+    assert max(solve(job | {"seed": seed}).gap for seed in range(10)) < 0.1

@@ -66,7 +66,7 @@ SWARMS = (
         name="pso",
         kind="continuous",
         summary="Very cheap for each evaluation and good on smooth bowls; stalls on rugged or "
-        "ill-conditioned functions, and the paper's jump results need an optimum at the origin.",
+        "ill-conditioned ones, and the paper's jumps harm it unless the optimum is at the origin.",
         factory=f"{__name__}:create_pso",
         parameters={
             "topology": choice(

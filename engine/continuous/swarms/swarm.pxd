@@ -1,6 +1,7 @@
 from libc.math cimport fabs
 
 from engine.continuous.algorithm cimport ContinuousAlgorithm
+from engine.continuous.population cimport Champion, Patience
 from engine.continuous.swarms.jumps cimport Jumps
 from engine.core.maths cimport at_least, at_most
 
@@ -35,8 +36,8 @@ cdef class Swarm(ContinuousAlgorithm):
     cdef int* failures
     cdef Jumps jumps  # None without them
     cdef int stagnation_limit
-    cdef int restart_after
-    cdef int stalled
+    cdef Patience patience
+    cdef Champion champion
 
     cdef lay_out(self, Py_ssize_t across, Py_ssize_t down, Py_ssize_t cells)
     cdef void draw_memories(self) noexcept nogil

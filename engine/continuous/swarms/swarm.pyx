@@ -1,8 +1,8 @@
 """What a swarm is in either order of update: memories, jumps, restarts and its reaction."""
 
-from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
+from engine.continuous.population cimport renew, runs_out
 from engine.core.rng cimport below
 
 RULES = {"gbest": GLOBAL_BEST, "lbest": LOCAL_BEST, "fips": FULLY_INFORMED, "bbpso": BARE_BONES}
@@ -20,7 +20,8 @@ cdef class Swarm(ContinuousAlgorithm):
         self.g = self.arena.doubles(self.n)
         self.jumps = None if jump == "none" else Jumps(problem, jump, jump_scale, particles)
         self.stagnation_limit = stagnation_limit
-        self.restart_after = restart_after
+        self.patience.limit = restart_after
+        self.champion = Champion(self.n)
 
     cdef lay_out(self, Py_ssize_t across, Py_ssize_t down, Py_ssize_t cells):
         self.across, self.down, self.cells = across, down, cells
@@ -43,23 +44,22 @@ cdef class Swarm(ContinuousAlgorithm):
         return 0
 
     cdef int step(self) except -1 nogil:
-        cdef double before = self.g_score
-        if self.restart_after and self.stalled >= self.restart_after:
+        if runs_out(&self.patience, self.g_score):
+            self.champion.challenge(self.g, self.g_score)
             return self.start()
         self.fly()
-        if self.g_score < before - 1e-12 * fabs(self.g_score):
-            self.stalled = 0
-        elif self.restart_after:
-            self.stalled += 1
         return 0
 
     cdef int react(self) except -1 nogil:
         """Keeps the leader and about half of the memories, and spreads the rest out."""
-        cdef int i
+        cdef int i, j
         cdef bint leader_is_kept = False
+        self.champion.restore(self.g, self.g_score)
         for i in range(self.size):
             if not leader_is_kept and self.p_scores[i] <= self.g_score:
                 leader_is_kept = True
+                for j in range(self.n):
+                    self.p[i * self.across + j * self.down] = self.g[j]
             elif self.size < 4 or below(self.rng, 2):
                 if below(self.rng, 4):
                     self.scatter(self.g, self.p + i * self.across, self.down)
@@ -79,7 +79,7 @@ cdef class Swarm(ContinuousAlgorithm):
         memcpy(self.x, self.p, self.cells * sizeof(double))
         memset(self.v, 0, self.cells * sizeof(double))
         memset(self.failures, 0, self.size * sizeof(int))
-        self.stalled = 0
+        renew(&self.patience)
         for i in range(self.size):
             if self.p_scores[i] < self.p_scores[leader]:
                 leader = i
