@@ -45,7 +45,7 @@ FAST_ALGORITHMS = (
     AlgorithmSpec(
         "eax",
         "tour",
-        "Edge assembly crossover: often optimal on thousands of cities, but only once it converges.",
+        "Edge assembly crossover: often optimal on thousands of cities, once it has converged.",
         "engine.tours.eax:Eax",
         {
             "population": population(
