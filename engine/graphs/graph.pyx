@@ -67,8 +67,10 @@ cdef class Graph:
         self.whole_weights = instance.integral
         self.place_cities()
 
-    def copy(self):
+    def copy(self, keep=None):
+        """With `keep`, of those cities alone, as after `edit_cities`."""
         cdef Graph twin = Graph.__new__(Graph)
+        twin.n = self.n
         twin.instance_metric = self.instance_metric
         twin.symmetric = self.symmetric
         twin.coordinates = self.coordinates
@@ -77,7 +79,10 @@ cdef class Graph:
         twin.override_keys = self.override_keys
         twin.override_values = self.override_values
         twin.whole_weights = self.whole_weights
-        twin.place_cities()
+        if keep is None:
+            twin.place_cities()
+        else:
+            twin.edit_cities(keep)
         return twin
 
     def weights(self, a, b):
@@ -106,6 +111,13 @@ cdef class Graph:
         following[cities] = np.roll(cities, -1)
         a, b = self.fixed_edges.T
         return bool(((following[a] == b) | (self.symmetric & (following[b] == a))).all())
+
+    def special_cities(self):
+        """Whether each city has a fixed or an overridden edge."""
+        special = np.zeros(self.n, dtype=bool)
+        special[self.fixed_edges] = True
+        special[np.concatenate(_ends(self.override_keys))] = True
+        return special
 
     def set_weights(self, a, b, weights):
         """Overrides edges, in both directions if the graph is symmetric. The last word counts."""

@@ -15,7 +15,6 @@ cdef enum:
     CHILDREN = 30
 
 cdef double OPENING_KICKS = 0.25  # for each node
-cdef double OPENING_KICKS_IF_MOVING = 2  # the next change may come before a population converges
 cdef double OPENING_SHARE = 0.03  # of the limits, at most
 
 
@@ -51,6 +50,4 @@ cdef class Auto(Solver):
         cdef double kicks_per_node = <double>self.kicks / self.workshop.network.n
         if self.evolution.affordable(self.workshop) < FEWEST_MEMBERS:
             return False
-        if self.problem.dynamic or self.problem.epoch:
-            return kicks_per_node >= OPENING_KICKS_IF_MOVING
         return kicks_per_node >= OPENING_KICKS or self.problem.spent() > OPENING_SHARE

@@ -48,8 +48,11 @@ def is_tour(tour, n):
     return sorted(tour) == list(range(n))
 
 
-def brute_force(graph):
+def brute_force(graph, fixed):
     """The shortest length among the tours that keep the fixed edges."""
     tours = np.array([(0, *rest) for rest in permutations(range(1, graph.n))])
     lengths = all_weights(graph)[tours, np.roll(tours, -1, axis=1)].sum(axis=1)
-    return next(lengths[k] for k in np.argsort(lengths) if graph.keeps_fixed_edges(tours[k]))
+    following = np.take_along_axis(np.roll(tours, -1, axis=1), np.argsort(tours), axis=1)
+    for a, b in fixed:
+        lengths[(following[:, a] != b) & ~(graph.symmetric & (following[:, b] == a))] = np.inf
+    return lengths.min()

@@ -11,7 +11,7 @@ from engine.core.memory cimport Arena, address
 from engine.core.problem cimport Problem
 from engine.graphs.shortlist cimport Shortlist, is_listed, offer, start_shortlist
 from engine.tours.search.ascent cimport Ascent
-from engine.tours.search.network cimport WIDTH, Candidate, Network
+from engine.tours.search.network cimport FEW, WIDTH, Candidate, Network
 from engine.tours.search.pool cimport Edge, Pool
 
 import numpy as np
@@ -133,17 +133,21 @@ cdef void add_far_edges(Pool pool, Shortlist* rows) noexcept nogil:
 
 
 cdef void store(Network network, int place, const Shortlist* row) noexcept nogil:
+    """The row holds the edges by rising alpha, then the far ones."""
     cdef int a = network.curve[place]
     cdef Candidate* candidates = network.candidates + a * WIDTH
-    cdef int nodes[WIDTH]
+    cdef Candidate* likeliest = network.likeliest + a * FEW
+    cdef int ranks[WIDTH]
     cdef double costs[WIDTH]
     cdef Shortlist by_cost
-    cdef int k, b
-    start_shortlist(&by_cost, nodes, costs, WIDTH)
+    cdef int k, few = 0
+    start_shortlist(&by_cost, ranks, costs, WIDTH)
     for k in range(row.count):
-        b = network.curve[row.city[k]]
-        offer(&by_cost, b, network.cost(a, b))
+        offer(&by_cost, k, network.cost(a, network.curve[row.city[k]]))
     for k in range(WIDTH):
-        candidates[k] = Candidate(costs[k], nodes[k]) if k < by_cost.count else Candidate(
-            INFINITY, a
-        )
+        candidates[k] = likeliest[k % FEW] = Candidate(INFINITY, a)
+    for k in range(by_cost.count):
+        candidates[k] = Candidate(costs[k], network.curve[row.city[ranks[k]]])
+        if ranks[k] < FEW - 1 or ranks[k] == BY_ALPHA:
+            likeliest[few] = candidates[k]
+            few += 1

@@ -6,7 +6,7 @@ from engine.tours.search.workshop cimport Workshop
 
 
 cdef enum:
-    FEWEST_MEMBERS = 12
+    FEWEST_MEMBERS = 9
 
 
 @cython.final
@@ -22,7 +22,6 @@ cdef class Evolution:
     cdef Population population  # None between rounds
     cdef int size
     cdef bint filling
-    cdef bint met_the_best
     cdef double first_differences
     cdef double began_seconds
     cdef double began_evaluations

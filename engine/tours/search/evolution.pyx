@@ -4,7 +4,7 @@ A population is worth little until it has converged, so a round that runs late s
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
 from engine.tours.problem cimport TourProblem
 from engine.tours.search.population cimport Population
@@ -13,7 +13,7 @@ from engine.tours.search.workshop cimport Workshop
 cdef enum:
     FIRST_MEMBERS = 30
     MOST_MEMBERS = 600
-    NODES_PER_ADOPTION = 1000
+    NODES_PER_ADOPTION = 800
     GENERATIONS = 50  # that a round takes, roughly
 
 cdef double GROWTH = 2.5
@@ -38,7 +38,8 @@ cdef class Evolution:
     cdef void reset(self) noexcept nogil:
         with gil:
             self.population = None
-        self.wanted = FIRST_MEMBERS
+        # After a change the best tour is nearly right, and needs only a few others to borrow from.
+        self.wanted = FEWEST_MEMBERS + 3 if self.problem.epoch else FIRST_MEMBERS
 
     cdef double affordable(self, Workshop workshop) noexcept nogil:
         """How many members a round could have, and converge before the nearest limit."""
@@ -47,7 +48,7 @@ cdef class Evolution:
         if not self.member_evaluations:  # as measured on TSPLIB
             self.member_evaluations = 30 + 0.2 * n
         if not self.member_seconds:
-            self.member_seconds = workshop.descent_seconds * (2.5 + n / 10000.0)
+            self.member_seconds = workshop.descent_seconds * (2 + n / 10000.0)
         if self.problem.max_evaluations:
             members = (
                 self.problem.max_evaluations - self.problem.evaluations
@@ -70,7 +71,6 @@ cdef class Evolution:
         haste = max(1.0, <double>n / NODES_PER_ADOPTION)
         self.population = Population(workshop, self.size, max(self.children, int(8 * haste)), haste)
         self.filling = True
-        self.met_the_best = False
         self.first_differences = 0
         self.began_seconds = self.problem.elapsed()
         self.began_evaluations = self.problem.evaluations
@@ -99,15 +99,10 @@ cdef class Evolution:
             self.keep_pace()
         if not self.population.converged():
             return False
-        cdef double best = self.problem.best_length
-        if self.met_the_best or self.population.shortest() <= best + 1e-12 * fabs(best):
+        if self.population.shortest() <= self.population.veteran.length:
             self.end_round()
             return True
-        # Only now does the best tour so far join: earlier, it would have taken over.
-        self.met_the_best = True
-        self.problem.collect()
-        workshop.network.to_nodes(self.problem.best_tour, workshop.nodes)
-        self.population.replace_worst(workshop.nodes)
+        self.population.admit_veteran()  # only now: earlier, it would have taken over
         return False
 
     cdef void keep_pace(self) noexcept nogil:

@@ -3,7 +3,18 @@ cimport cython
 from engine.core.memory cimport Arena
 from engine.core.rng cimport Rng
 from engine.tours.search.network cimport Network
-from engine.tours.search.ring cimport MOST_CUTS, Move, Ring
+from engine.tours.search.ring cimport Move, Ring
+
+
+cdef enum:
+    LONGEST_STEP = 4
+    MOST_LEAVES = 256
+
+
+# A way to end a step that gains nothing yet.
+cdef struct Leaf:
+    double gain
+    int port[2 * LONGEST_STEP]
 
 
 # How hard the search looks for one improving move.
@@ -11,6 +22,7 @@ cdef struct Effort:
     int first_step  # cuts that are tried in every combination, after the first cut
     int later_steps  # the same for each step that follows the most promising of those
     int most_cuts
+    int broad_cuts  # up to this many, all candidates are tried; then only the likeliest
 
 
 @cython.final
@@ -29,9 +41,9 @@ cdef class KOpt:
 
     cdef Move move
     cdef int origin
-    cdef int promising[2 * MOST_CUTS]
-    cdef int promising_cuts
-    cdef double promising_gain
+    cdef int settled  # the cuts of the earlier steps
+    cdef Leaf leaves[MOST_LEAVES]
+    cdef int leaf_count
 
     cdef void wake(self, int node) noexcept nogil
     cdef void wake_all(self) noexcept nogil
@@ -44,7 +56,9 @@ cdef class KOpt:
     cdef int wander(self, int node, Rng* rng) noexcept nogil
     cdef bint double_bridge(self, int node, Rng* rng) noexcept nogil
     cdef bint improve(self, int port) noexcept nogil
+    cdef bint closes(self, int node, double gain) noexcept nogil
     cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil
+    cdef double follow_best_leaf(self, int depth) noexcept nogil
     cdef bint is_tour(self, int cuts) noexcept nogil
     cdef bint is_gain(self, int cuts) noexcept nogil
     cdef void close(self, int cuts) noexcept nogil

@@ -9,9 +9,11 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
+from engine.core.maths cimport at_least, square
 from engine.core.memory cimport Arena
 from engine.core.rng cimport Rng, below, random_bits
-from engine.tours.search.network cimport WIDTH, Candidate
+from engine.graphs.metrics cimport Point
+from engine.tours.search.network cimport FEW, WIDTH, Candidate
 from engine.tours.search.ring cimport MOST_CUTS, Move, Ring
 
 cdef enum:
@@ -95,7 +97,10 @@ cdef class KOpt:
         move.cuts = 0
         for _ in range(20):
             port = 2 * node + below(rng, 2)
-            port ^= self.ring.saving[port] == -INFINITY
+            # The first cut takes the node's dearer edge.
+            port ^= self.ring.saving[port] < self.ring.saving[port ^ 1] and (
+                move.cuts == 0 or self.ring.saving[port] == -INFINITY
+            )
             node = self.wander(node, rng)
             rank = self.ring.rank(port)
             if not rank & 1:
@@ -129,28 +134,57 @@ cdef class KOpt:
         cdef int* ports = self.move.port
         cdef double gain = saving[port]
         cdef double hidden[MOST_CUTS]
-        cdef int cuts = 0, i, depth = self.effort.first_step
+        cdef int cuts = 0, step = 1, i
         cdef bint found = False
         if gain <= self.network.candidates[(self.ring.link[port] >> 1) * WIDTH].cost:
             return False
         self.origin = port >> 1
-        self.promising[0], self.promising[1] = port, self.ring.link[port]
-        self.promising_cuts = 1
-        while not found and cuts < self.promising_cuts <= self.effort.most_cuts - depth:
-            for i in range(cuts, self.promising_cuts):
-                ports[2 * i], ports[2 * i + 1] = self.promising[2 * i], self.promising[2 * i + 1]
+        ports[0], ports[1] = port, self.ring.link[port]
+        while gain > -INFINITY:
+            for i in range(cuts, cuts + step):
                 # An edge that is already cut looks like a fixed one.
                 hidden[i] = saving[ports[2 * i]]
                 saving[ports[2 * i]] = saving[ports[2 * i + 1]] = -INFINITY
-            cuts = self.promising_cuts
-            self.promising_gain = -INFINITY
-            found = self.extend(cuts, gain, depth)
-            gain, depth = self.promising_gain, self.effort.later_steps
+            cuts += step
+            step = self.effort.first_step if cuts == 1 else self.effort.later_steps
+            self.settled, self.leaf_count = cuts, 0
+            found = self.extend(cuts, gain, step)
+            if found or cuts + step + self.effort.later_steps > self.effort.most_cuts:
+                break
+            gain = self.follow_best_leaf(step)
         for i in range(cuts):
             saving[ports[2 * i]] = saving[ports[2 * i + 1]] = hidden[i]
         if found:
             self.close(self.move.cuts)
         return found
+
+    cdef double follow_best_leaf(self, int depth) noexcept nogil:
+        """Adds to the move the leaf of most gain that leaves one tour, and returns that gain."""
+        cdef Leaf* leaves = self.leaves
+        cdef int k, best
+        cdef double gain
+        while self.leaf_count:
+            best, gain = 0, -INFINITY
+            for k in range(self.leaf_count):
+                best = k if leaves[k].gain > gain else best
+                gain = at_least(gain, leaves[k].gain)
+            memcpy(self.move.port + 2 * self.settled, leaves[best].port, sizeof(leaves.port))
+            if self.is_tour(self.settled + depth):
+                return gain
+            self.leaf_count -= 1
+            leaves[best] = leaves[self.leaf_count]
+        return -INFINITY
+
+    cdef bint closes(self, int node, double gain) noexcept nogil:
+        """Whether the gain pays for an edge back to the origin."""
+        cdef const Point* points = self.network.weights.points
+        cdef double room = gain - (self.network.penalty[node] + self.network.penalty[self.origin])
+        if self.network.is_planar() and (
+            square(points[node].x - points[self.origin].x)
+            + square(points[node].y - points[self.origin].y) > square(room + 0.5)
+        ):
+            return False  # most are settled here, without a square root
+        return self.network.weight(node, self.origin) < room
 
     cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil:
         """Adds up to `depth` cuts. True with `move` set if one closes to a shorter tour."""
@@ -159,39 +193,43 @@ cdef class KOpt:
         cdef int* ports = self.move.port
         cdef int loose = ports[2 * cuts - 1] >> 1
         cdef int left = link[2 * loose] >> 1, right = link[2 * loose + 1] >> 1
-        cdef const Candidate* candidate = self.network.candidates + loose * WIDTH
-        cdef const Candidate* last = candidate + WIDTH
-        cdef double joined, cut, further, closed
-        cdef int port, far
-        cdef bint found
-        while candidate < last and candidate.cost < gain:
-            joined = gain - candidate.cost
-            port = 2 * candidate.node
-            if candidate.node != left and candidate.node != right:
-                for port in range(port, port + 2):
-                    cut = saving[port]
-                    if cut == -INFINITY:
-                        continue
-                    far = link[port]
-                    ports[2 * cuts], ports[2 * cuts + 1] = port, far
-                    further = joined + cut
-                    closed = further - self.network.cost(far >> 1, self.origin)
-                    if closed > 0 and self.is_tour(cuts + 1) and self.is_gain(cuts + 1):
+        cdef bint found, broad = cuts < self.effort.broad_cuts
+        cdef const Candidate* candidates = (
+            self.network.candidates + loose * WIDTH if broad
+            else self.network.likeliest + loose * FEW
+        )
+        cdef Leaf* leaf
+        cdef double cut, further
+        cdef int k, node, side, port, far
+        for k in range(<int>WIDTH if broad else <int>FEW):
+            if candidates[k].cost >= gain:
+                break
+            node = candidates[k].node
+            if (node == left) | (node == right):
+                continue
+            for side in range(2):
+                port = 2 * node + side
+                cut, far = saving[port], link[port]
+                if cut == -INFINITY:
+                    continue
+                ports[2 * cuts], ports[2 * cuts + 1] = port, far
+                further = gain - candidates[k].cost + cut
+                if self.closes(far >> 1, further):
+                    if self.is_tour(cuts + 1) and self.is_gain(cuts + 1):
                         return True
-                    if further <= self.network.candidates[(far >> 1) * WIDTH].cost:
-                        continue
-                    if depth > 1:
-                        saving[port] = saving[far] = -INFINITY
-                        found = self.extend(cuts + 1, further, depth - 1)
-                        saving[port] = saving[far] = cut
-                        if found:
-                            return True
-                        continue
-                    if further > self.promising_gain and self.is_tour(cuts + 1):
-                        self.promising_gain = further
-                        self.promising_cuts = cuts + 1
-                        memcpy(self.promising, ports, 2 * (cuts + 1) * sizeof(int))
-            candidate += 1
+                if depth == 1:
+                    leaf = &self.leaves[self.leaf_count]
+                    leaf.gain = further
+                    memcpy(leaf.port, ports + 2 * self.settled, sizeof(leaf.port))
+                    self.leaf_count += (self.leaf_count + 1 < MOST_LEAVES) & (
+                        further > self.network.likeliest[(far >> 1) * FEW].cost
+                    )
+                else:
+                    saving[port] = saving[far] = -INFINITY
+                    found = self.extend(cuts + 1, further, depth - 1)
+                    saving[port] = saving[far] = cut
+                    if found:
+                        return True
         return False
 
     cdef bint is_tour(self, int cuts) noexcept nogil:

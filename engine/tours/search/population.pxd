@@ -28,6 +28,8 @@ cdef class Population(TourHolder):
     cdef int n
     cdef Member* members
     cdef int size
+    # The best tour from before, which takes children from the members but fathers none.
+    cdef Member veteran
     cdef bint building  # the workshop's ring holds an unfinished member
     cdef const Member* offered
 
@@ -48,8 +50,10 @@ cdef class Population(TourHolder):
     cdef bint converged(self) noexcept nogil
     cdef double shortest(self) noexcept nogil
     cdef void drop_worst(self) noexcept nogil
-    cdef void replace_worst(self, const int* nodes) noexcept nogil
+    cdef void admit_veteran(self) noexcept nogil
 
+    cdef void arrange(self, Member* member, const int* nodes) noexcept nogil
+    cdef bint cross(self, Member* mother, const Member* father) noexcept nogil
     cdef void enrol(self, const int* nodes) noexcept nogil
     cdef void tally_member(self, const Member* member, int change) noexcept nogil
     cdef double tally(self, int a, int b, int change, bint commit) noexcept nogil

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from engine.core.maths cimport log
-from engine.core.memory cimport Arena
+from engine.core.memory cimport Arena, address
 from engine.core.rng cimport Rng, below, uniform
 from engine.graphs.shortlist cimport Shortlist, offer, start_shortlist
 from engine.tours.problem cimport TourHolder
@@ -21,6 +21,7 @@ from engine.tours.search.workshop cimport Workshop
 
 cdef enum:
     BLOCKS_TRIED = 5
+    VETERANS_TURN = 6  # once in so many pairs, while no member is shorter
     PATIENCE = 6  # generations in which no child is adopted
 
 
@@ -31,11 +32,16 @@ cdef inline int draw_next(int* items, int drawn, int count, Rng* rng) noexcept n
     return items[drawn]
 
 
+cdef Member new_member(Arena arena, int n) except *:
+    return Member(arena.ints(2 * n), arena.ints(n), arena.ints(n), INFINITY)
+
+
 @cython.final
 cdef class Population(TourHolder):
     def __init__(self, Workshop workshop, int size, int children, double haste):
         cdef int n = workshop.network.n
         cdef int k
+        best = workshop.problem.best()
         self.workshop = workshop
         self.problem = workshop.problem
         self.n = n
@@ -52,10 +58,11 @@ cdef class Population(TourHolder):
         self.score = self.arena.doubles(children)
         self.tallies = <Tally*>self.arena.allocate(n, sizeof(Tally))
         self.entropy = self.arena.doubles(size + 2)
+        self.veteran = new_member(self.arena, n)
+        workshop.network.to_nodes(<int*>address(best), workshop.nodes)
+        self.arrange(&self.veteran, workshop.nodes)
         for k in range(size):
-            self.members[k] = Member(
-                self.arena.ints(2 * n), self.arena.ints(n), self.arena.ints(n), INFINITY
-            )
+            self.members[k] = new_member(self.arena, n)
             self.turn[k] = k
         for k in range(1, size + 2):
             self.entropy[k] = -k * log(<double>k / size)
@@ -72,7 +79,11 @@ cdef class Population(TourHolder):
             self.enrol(self.workshop.nodes)
 
     cdef void enrol(self, const int* nodes) noexcept nogil:
-        cdef Member* member = &self.members[self.size]
+        self.arrange(&self.members[self.size], nodes)
+        self.tally_member(&self.members[self.size], 1)
+        self.size += 1
+
+    cdef void arrange(self, Member* member, const int* nodes) noexcept nogil:
         cdef int k, previous = nodes[self.n - 1]
         memcpy(member.order, nodes, self.n * sizeof(int))
         for k in range(self.n):
@@ -81,8 +92,6 @@ cdef class Population(TourHolder):
             member.link[2 * previous + 1] = nodes[k]
             previous = nodes[k]
         member.length = self.workshop.network.length(nodes)
-        self.tally_member(member, 1)
-        self.size += 1
 
     cdef void drop_worst(self) noexcept nogil:
         cdef int k, worst = 0
@@ -95,9 +104,10 @@ cdef class Population(TourHolder):
         self.size -= 1
         self.members[worst], self.members[self.size] = self.members[self.size], self.members[worst]
 
-    cdef void replace_worst(self, const int* nodes) noexcept nogil:
+    cdef void admit_veteran(self) noexcept nogil:
         self.drop_worst()
-        self.enrol(nodes)
+        self.enrol(self.veteran.order)
+        self.veteran.length = INFINITY
         self.barren_generations = 0
         self.differences = self.n
 
@@ -114,7 +124,7 @@ cdef class Population(TourHolder):
     cdef void breed(self) noexcept nogil:
         cdef Member* mother
         cdef const Member* father
-        cdef double differences = 0
+        cdef double differences = 0, shortest = self.shortest()
         cdef int k
         for k in range(self.size):
             draw_next(self.turn, k, self.size, &self.problem.rng)
@@ -125,12 +135,16 @@ cdef class Population(TourHolder):
                 return
             mother = &self.members[self.turn[k]]
             father = &self.members[self.turn[(k + 1) % self.size]]
-            self.cycles.find(mother, father, &self.problem.rng)
+            barren &= not self.cross(mother, father)
             differences += self.cycles.start[self.cycles.count] // 2
-            if self.cross_singly(mother) or self.cross_by_blocks(mother, father):
-                barren = False
+            if k % VETERANS_TURN == 0 and self.veteran.length <= shortest:
+                self.cross(&self.veteran, mother)
         self.barren_generations = self.barren_generations + 1 if barren else 0
         self.differences = differences / self.size
+
+    cdef bint cross(self, Member* mother, const Member* father) noexcept nogil:
+        self.cycles.find(mother, father, &self.problem.rng)
+        return self.cross_singly(mother) or self.cross_by_blocks(mother, father)
 
     cdef bint may_try(self) noexcept nogil:
         """Counts a child, and says whether another may follow."""
@@ -143,6 +157,8 @@ cdef class Population(TourHolder):
         cdef Shortlist best
         cdef int k, cycle, tried = 0
         cdef double gain
+        if mother == &self.veteran:
+            wanted = self.children
         start_shortlist(&best, self.ranked, self.score, min(wanted, self.children))
         for k in range(count):
             self.shuffled[k] = k
@@ -192,7 +208,8 @@ cdef class Population(TourHolder):
         if not gain:
             self.child.discard()
             return False
-        self.tally_child(True)
+        if mother != &self.veteran:
+            self.tally_child(True)
         self.child.adopt(gain)
         if mother.length < self.problem.best_length:
             self.offered = mother
@@ -201,6 +218,8 @@ cdef class Population(TourHolder):
 
     cdef double rate(self, double gain) noexcept nogil:
         """Equation 3 of the paper: the gain for each unit of entropy lost."""
+        if self.child.mother == &self.veteran:
+            return gain
         return gain / max(-self.tally_child(False), 1e-7)
 
     cdef double tally_child(self, bint commit) noexcept nogil:

@@ -45,7 +45,7 @@ cdef class Ring(TourHolder):
         cdef int n = network.n
         self.network = network
         self.n = n
-        self.most_pieces = 8 + <int>(0.5 * sqrt(n))
+        self.most_pieces = 8 + <int>((1.5 if n > 10000 else 0.7) * sqrt(n))
         self.arena = Arena()
         self.link = self.arena.ints(2 * n)
         self.saving = self.arena.doubles(2 * n)

@@ -55,6 +55,7 @@ cdef class Workshop:
     cdef void start_afresh(self) noexcept nogil
     cdef void load_best(self) noexcept nogil
 
+    cdef int next_site(self, bint at_worst_edge) noexcept nogil
     cdef int advance(self) except -1 nogil
     cdef void enter(self, Stage stage) noexcept nogil
     cdef double share_of_limit(self) noexcept nogil

@@ -5,6 +5,7 @@ repaired, before the slow ascent begins, and so that the problem can halt it any
 """
 
 cimport cython
+from libc.math cimport INFINITY
 
 from engine.core.maths cimport exp, square
 from engine.core.memory cimport Arena
@@ -14,17 +15,15 @@ from engine.tours.search.ascent cimport Ascent
 from engine.tours.search.assignment cimport Assignment
 from engine.tours.search.greedy cimport Greedy
 from engine.tours.search.kopt cimport Effort, KOpt
-from engine.tours.search.network cimport Network
+from engine.tours.search.network cimport FEW, Network
 from engine.tours.search.pool cimport Pool
 from engine.tours.search.ring cimport Ring
-
-import numpy as np
 
 from engine.tours.construction import quick_tour
 from engine.tours.search.candidates import choose_candidates
 
-cdef Effort QUICK = Effort(2, 2, 12)
-cdef Effort THOROUGH = Effort(3, 3, 30)
+cdef Effort QUICK = Effort(2, 2, 11, 2)
+cdef Effort THOROUGH = Effort(3, 3, 30, 3)
 
 cdef double FIRST_PACE = 1.5
 cdef double COOLING = 5
@@ -33,6 +32,7 @@ cdef double WHIM = 0.1
 
 cdef enum:
     CLIMBS = 50
+    LONGEST_STRIDE = 64
     SCANS_PER_CITY = 200  # an assignment that needs more is left unfinished
     VISITS_BETWEEN_POLLS = 256
     KICKS_PER_CHANGED_NODE = 8
@@ -48,16 +48,15 @@ cdef class Workshop:
         self.network = Network(
             problem.graph, problem.best() if untouched else quick_tour(problem.graph)
         )
+        problem.poll()
         self.ring = Ring(self.network)
         self.kopt = KOpt(self.ring, kick_span)
         self.greedy = Greedy(self.network)
-        self.effort = self.suited(Effort(step - 1, step - 1, depth))
+        self.effort = self.suited(Effort(step - 1, step - 1, depth, 2))
         self.arena = Arena()
         self.nodes = self.arena.ints(self.network.n)
 
-        nodes = np.asarray(changed, dtype=np.intc)
-        if self.network.split:
-            nodes = np.concatenate([2 * nodes, 2 * nodes + 1])
+        nodes = self.network.nodes_of(changed)
         self.changed = self.arena.copy_ints(nodes)
         self.changed_count = len(nodes)
         self.repair_kicks = min(KICKS_PER_CHANGED_NODE * len(nodes), <int>MOST_REPAIR_KICKS)
@@ -145,6 +144,7 @@ cdef class Workshop:
     cdef begin_first_descent(self):
         cdef int k
         self.ascent = Ascent(self.pool)
+        self.problem.poll()
         choose_candidates(self.ascent, self.problem)
         self.enter(FIRST_DESCENT)
         if self.problem.stopped:
@@ -187,14 +187,29 @@ cdef class Workshop:
                 self.repair_kicks -= 1
                 node = self.changed[below(&self.problem.rng, self.changed_count)]
             else:
-                # Sweeping the map keeps a kick's surroundings in the cache from the last one.
-                self.sweep = (self.sweep + 1 + below(&self.problem.rng, 32)) % self.network.n
-                node = self.network.curve[self.sweep]
+                node = self.next_site(below(&self.problem.rng, 2))
             before = self.ring.length
             self.kopt.kick(node, &self.problem.rng)
             self.fruitless_kicks = 0 if self.ring.length < before else self.fruitless_kicks + 1
             self.problem.offer(self.ring.length, self.ring)
             count -= 1
+
+    cdef int next_site(self, bint at_worst_edge) noexcept nogil:
+        """Sweeps the map, which keeps a kick's surroundings in the cache from the last one."""
+        cdef const double* saving = self.ring.saving
+        cdef double excess, worst = -INFINITY
+        cdef int _, node, site = 0
+        for _ in range(1 + below(&self.problem.rng, LONGEST_STRIDE)):
+            self.sweep = self.sweep + 1 if self.sweep + 1 < self.network.n else 0
+            node = self.network.curve[self.sweep]
+            if at_worst_edge:
+                excess = max(saving[2 * node], saving[2 * node + 1])
+                excess -= self.network.likeliest[node * FEW].cost
+                if excess <= worst:
+                    continue
+                worst = excess
+            site = node
+        return site
 
     cdef void start_afresh(self) noexcept nogil:
         self.problem.collect()
