@@ -84,12 +84,12 @@ cdef class Descent(LocalSearch):
 
     cdef void judge_slope(self) noexcept nogil:
         cdef int j
-        cdef double slope = 0.0
+        cdef double slope = 0.0, rounding = 1e-6 * fabs(self.values[0])  # what f's last bits hide
         for j in range(self.n):
             if self.evaluator.lower[j] < self.x[j] < self.evaluator.upper[j]:
                 slope = max(slope, fabs(self.gradient[j]))
         self.steepest = max(self.steepest, slope)
-        self.settled = slope < 1e-5 * self.steepest
+        self.settled = slope < max(1e-10 * self.steepest, min(1e-5 * self.steepest, rounding))
 
     cdef void remember(self) noexcept nogil:
         cdef int j, n = self.n
