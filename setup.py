@@ -7,6 +7,7 @@ Switches, read from the environment:
 """
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -78,4 +79,6 @@ def extensions() -> list[Extension]:
 
 
 if __name__ == "__main__":
-    setup(ext_modules=extensions(), cmdclass={"build_ext": Build})
+    # Installers ask for the metadata first, which is not worth translating every module for.
+    compiles = not {"egg_info", "dist_info", "sdist"} & set(sys.argv)
+    setup(ext_modules=extensions() if compiles else [], cmdclass={"build_ext": Build})

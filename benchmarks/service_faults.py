@@ -6,8 +6,8 @@ import signal
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from benchmarks.deployment import Deployment, Postgres, eventually
 from benchmarks.report import publish, table
 
 JOBS = 1000
-MEAN_SECONDS_BETWEEN_FAULTS = 0.3
+FAULTS = 100
 FAULT_WEIGHTS = {"solver": 10, "web worker": 5, "whole service": 1, "broker": 2}
 
 
@@ -26,7 +26,7 @@ def document(seed: int) -> dict[str, Any]:
     return {
         "objective": {"benchmark": "rastrigin", "dimension": 30, "shift": seed},
         "algorithm": "pso",
-        "stop": {"evaluations": 200_000},
+        "stop": {"evaluations": 50_000},
         "seed": seed,
     }
 
@@ -55,12 +55,12 @@ def inflict(service: Deployment, fault: str, rng: random.Random) -> bool:
         service.stop(signal.SIGKILL)
         service.start()
         return True
-    if fault == "broker":
-        if service.redis:
-            service.redis.empty()
-        return service.redis is not None
+    if fault == "broker" and service.redis:
+        service.redis.empty()
+        return True
     if victims := service.pids(fault):
-        os.kill(rng.choice(victims), signal.SIGKILL)
+        with suppress(ProcessLookupError):
+            os.kill(rng.choice(victims), signal.SIGKILL)
     return bool(victims)
 
 
@@ -84,12 +84,17 @@ def measure(postgres: Postgres | None, expected: list[Any]) -> list[object]:
     with (
         tempfile.TemporaryDirectory() as folder,
         Deployment(Path(folder), postgres=postgres, workers=2) as service,
-        ThreadPoolExecutor(8) as clients,
+        ExitStack() as stack,
     ):
+        clients = ThreadPoolExecutor(8)
+        stack.callback(clients.shutdown, wait=False, cancel_futures=True)
         futures = [clients.submit(run_job, service, seed) for seed in range(JOBS)]
-        while not all(future.done() for future in futures):
-            time.sleep(rng.expovariate(1 / MEAN_SECONDS_BETWEEN_FAULTS))
-            (fault,) = rng.choices(list(FAULT_WEIGHTS), list(FAULT_WEIGHTS.values()))
+        kinds = [kind for kind in FAULT_WEIGHTS if service.redis or kind != "broker"]
+        # Paced by the jobs rather than the clock, so that a slow machine meets as many faults.
+        for seed in sorted(rng.sample(range(JOBS), FAULTS)):
+            wait([futures[seed]])
+            time.sleep(rng.uniform(0, 0.02))
+            (fault,) = rng.choices(kinds, [FAULT_WEIGHTS[kind] for kind in kinds])
             faults[fault] += inflict(service, fault, rng)
         ended = {seed: f.result() for seed, f in enumerate(futures) if not f.exception()}
         doubled = max(count_stored(service), count_endings(service)) - JOBS
@@ -116,7 +121,7 @@ def main() -> None:
     publish(
         "Jobs under random kills",
         f"""Eight clients submit {JOBS:,} jobs to two solvers, and retry with an `Idempotency-Key`.
-Every {MEAN_SECONDS_BETWEEN_FAULTS} s on average, a solver, a web worker or the whole service gets
+At {FAULTS} random moments, a solver, a web worker or the whole service gets
 `kill -9`, or Redis is emptied. A result is right if it equals that of `engine.solve` in every
 field but `seconds`. A job fails if it is killed three times. It is doubled if it is stored twice
 or ends twice.
