@@ -36,7 +36,7 @@ def format_number(number: float, digits: int = 6) -> str:
     """To that many significant digits, but a whole part is never rounded: 21282, 0.25, 1.20e-08."""
     if number == 0:
         return "0"
-    if not 1e-3 <= abs(number) < 1e10:
+    if not 1e-4 <= abs(number) < 1e10:
         return f"{number:.{digits - 1}e}"
     if number == int(number):
         return str(int(number))

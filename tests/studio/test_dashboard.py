@@ -124,6 +124,14 @@ def test_a_jobs_page_repeats_it_by_curl_and_by_the_form(app):
     assert json.loads(inside(again, "parameters")) == job["request"]["parameters"]
 
 
+def test_a_solution_is_shown_by_its_names(app):
+    formula = {"expression": "a + b", "bounds": {"a": [1, 1], "b": [2, 2]}}
+    stops = {"cities": [[0, 0], [0, 1], [1, 1]], "names": ["<i>", "Mill", "Inn"]}
+    for objective, text in ((formula, "a = 1, b = 2"), (stops, "<i>, Mill, Inn")):
+        job = run_job(app, {"objective": objective, "stop": {"evaluations": 5}})
+        assert inside(app.client().get(f"/jobs/{job['id']}"), "solution-text") == text
+
+
 def test_the_page_of_a_large_job_is_small(app):
     cities = [[k, k * k % 1009] for k in range(5000)]
     job = run_job(app, {"objective": {"cities": cities}, "stop": {"evaluations": 1}})

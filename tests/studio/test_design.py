@@ -177,8 +177,14 @@ def test_the_work_of_checking_does_not_grow_with_the_runs(monkeypatch):
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_a_local_run_gives_what_its_job_gives(workers):
-    objectives = [SPHERE | {"shift": "random"}, SPHERE | {"schedule": MOVING}]
-    document = SMALL | {"objectives": objectives}
+    traffic = {"every": 10, "epochs": 3, "change": {"type": "traffic"}}
+    objectives = [
+        SPHERE | {"shift": "random"},
+        SPHERE | {"schedule": MOVING},
+        {"expression": "x[0]**2 + sin(x[1])", "bounds": [[-2, 2], [-2, 2]]},
+        {"tsplib": "oneway30", "schedule": traffic},
+    ]
+    document = SMALL | {"objectives": objectives, "algorithms": ["auto"], "runs": 3}
     jobs, report = jobs_of(document), run_experiment(document, workers=workers)
     assert [run.place for run in report.runs] == sorted(jobs)
     for run in report.runs:

@@ -29,7 +29,7 @@ EXAMPLES: dict[str, dict[str, Json]] = {
         "tour": {"objective": {"tsplib": "scatter1000"}, "stop": {"seconds": 5}},
         "tour in traffic": {
             "objective": {"tsplib": "towns120"},
-            "schedule": {"every": 2_000, "epochs": 12, "change": {"type": "traffic"}},
+            "schedule": {"every": 1_000, "epochs": 12, "change": {"type": "traffic"}},
         },
     },
     "experiment": {
