@@ -45,19 +45,24 @@ class Meter:
     def _seconds(self) -> float:
         return float(sum(self._process.cpu_times()[:2]))
 
-    def request(self, what: str, method: str, path: str, document: Any = None) -> Any:
+    def request(self, what: str, method: str, path: str, document: Any = None) -> None:
         before = self._seconds()
         response = self._client.request(method, path, json=document)
         response.raise_for_status()
         size = len(response.content) / 1000
         self.rows.append([what, f"{self._seconds() - before:.2f}", f"{size:,.0f}"])
-        return response
+        print(*self.rows[-1], sep=" | ", flush=True)
 
 
-def _wait(client: Client) -> None:
-    """For the newest experiment. The list computes no statistics, so the next read pays for all."""
-    while client.get("/v1/experiments?limit=1").json()["items"][0]["status"] in UNFINISHED:
+def _wait(client: Client, collection: str = "experiments") -> str:
+    """For the newest, however long it takes. Returns its path.
+
+    A list computes no statistics, so the next read of an experiment pays for all of them.
+    """
+    while (item := client.get(f"/v1/{collection}").json()["items"][0])["status"] in UNFINISHED:
         time.sleep(2)
+    assert item["status"] == "succeeded", item
+    return f"/v1/{collection}/{item['id']}"
 
 
 def main() -> None:
@@ -68,14 +73,13 @@ def main() -> None:
     ):
         meter = Meter(deployment, client)
         small = EXPERIMENT | {"objectives": EXPERIMENT["objectives"][:1], "runs": 2}
-        path = client.post("/v1/experiments", json=small).headers["Location"]
-        _wait(client)
+        client.post("/v1/experiments", json=small).raise_for_status()
+        path = _wait(client)
         meter.request("First statistics of a process (loads SciPy)", "GET", path)
         meter.request("First picture of a process (loads Matplotlib)", "GET", f"{path}/plot.svg")
 
-        response = meter.request("Submit 10,000 runs", "POST", "/v1/experiments", EXPERIMENT)
-        path = response.headers["Location"]
-        _wait(client)
+        meter.request("Submit 10,000 runs", "POST", "/v1/experiments", EXPERIMENT)
+        path = _wait(client)
         meter.request("Their summary and 900 comparisons", "GET", path)
         meter.request("Their `runs.csv`", "GET", f"{path}/runs.csv")
         for kind in ("box", "convergence"):
@@ -84,14 +88,16 @@ def main() -> None:
             meter.request(f"Their {kind} plot, 12 objectives", "GET", plot)
         meter.request("Delete them", "DELETE", path)
 
-        path = f"/v1/jobs/{client.solve(LONG_RUN)['id']}"
+        client.submit(LONG_RUN)
+        path = _wait(client, "jobs")
         meter.request("Trace of 10⁹ evaluations and 1,000 epochs", "GET", f"{path}/trace")
         meter.request("Its convergence, landscape and tracking", "GET", f"{path}/plot.svg")
 
         cities = np.random.default_rng(1).integers(10**6, size=(CITIES, 2)).tolist()
-        job = client.solve({"objective": {"cities": cities}, "stop": {"evaluations": 1}})
+        client.submit({"objective": {"cities": cities}, "stop": {"evaluations": 1}})
+        path = _wait(client, "jobs")
         for ending in ("svg", "png"):
-            plot = f"/v1/jobs/{job['id']}/plot.{ending}?kind=tour"
+            plot = f"{path}/plot.{ending}?kind=tour"
             meter.request(f"Tour of {CITIES:,} cities, as {ending.upper()}", "GET", plot)
 
     publish(
