@@ -104,6 +104,17 @@ def test_auto_presses_on_constraints_under_noise():
     assert np.median([result.value for result in results]) < 3.25
 
 
+def test_auto_follows_a_curved_equality_under_noise():
+    objective = {  # the least value is -2, at (-1, -1, 0)
+        "expression": "x[0] + x[1] + x[2]^2",
+        "bounds": [-5, 5],
+        "constraints": ["x[0]^2 + x[1]^2 == 2"],
+        "noise": {"sigma": 0.1},
+    }
+    for result in runs(3, objective=objective, stop={"evaluations": 30_000}):
+        assert result.feasible and result.value < -1.99
+
+
 @pytest.mark.parametrize("schedule", [None, {"every": 3000, "change": {"type": "step"}}])
 @pytest.mark.parametrize("sigma", [0, 1e-300, 1, 1e100])
 @pytest.mark.parametrize(

@@ -18,12 +18,14 @@ cdef class Smoother(Search):
     cdef double averaged  # evaluations behind the average
     cdef double contrast  # the variance of the scores over that of the noise, smoothed
     cdef double penalty
+    cdef bint has_equality
     cdef int seen
     cdef double median_sum
     cdef double lowest_median
     cdef double* centre
     cdef double* scores
     cdef double* keys
+    cdef double* slopes
     cdef double* violations
 
     cdef void begin(self, const double* centre, double sigma, int size) noexcept nogil
@@ -33,6 +35,8 @@ cdef class Smoother(Search):
     cdef void evaluate_generation(self) noexcept nogil
     cdef void hold_width(self) noexcept nogil
     cdef void update_average(self) noexcept nogil
+    cdef void project_average(self) noexcept nogil
+    cdef double violation_at(self, const double* x) noexcept nogil
     cdef void adapt_penalty(self) noexcept nogil
     cdef void judge_progress(self) noexcept nogil
     cdef double mean_key(self, const double* x, int samples) noexcept nogil

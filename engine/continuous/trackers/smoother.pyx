@@ -10,6 +10,7 @@ narrower, which removes the bias of a lopsided valley.
 from libc.math cimport INFINITY, sqrt
 
 from engine.continuous.modern.evaluator cimport Evaluator
+from engine.core.algebra cimport dot
 from engine.core.maths cimport at_least, at_most, clamp, exp, square
 
 cdef double WIDEST_HOLD = 0.15  # of the box: further out, a faint funnel is lost in its plain
@@ -26,7 +27,10 @@ cdef class Smoother(Search):
         self.average, self.centre = self.arena.doubles(self.n), self.arena.doubles(self.n)
         self.scores, self.violations = self.arena.doubles(capacity), self.arena.doubles(capacity)
         self.keys = self.arena.doubles(evaluator.batch_size)
+        self.slopes = self.arena.doubles(self.n)
         self.penalty = 1.0
+        for c in range(evaluator.constraint_count):
+            self.has_equality |= self.problem.is_equality[c]
 
     cdef void begin(self, const double* centre, double sigma, int size) noexcept nogil:
         self.strategy.restart(centre, sigma, min(size, self.strategy.capacity))
@@ -103,21 +107,58 @@ cdef class Smoother(Search):
         self.strategy.centre(self.centre)
         for j in range(self.n):
             self.average[j] += weight * (self.centre[j] - self.average[j])
+        if self.has_equality:
+            self.project_average()
         cdef double key = self.mean_key(self.average, 1 + size // 32)
         if weight < 1.0 and is_feasible(key) and is_feasible(self.estimate):
             key = self.estimate + weight * (key - self.estimate)
         self.estimate = key
 
+    cdef void project_average(self) noexcept nogil:
+        """No average lies on an equality. Constraints are exact, so Newton's steps get there."""
+        cdef int j
+        cdef double violation, kept, step, length2
+        for _ in range(20):
+            violation = self.violation_at(self.average)
+            if not 0.0 < violation < INFINITY:
+                return
+            for j in range(self.n):
+                kept = self.average[j]
+                step = -1e-9 if kept >= self.evaluator.upper[j] else 1e-9
+                self.average[j] += step * self.evaluator.scale[j]
+                self.slopes[j] = (self.violation_at(self.average) - violation) / step
+                self.average[j] = kept
+            length2 = dot(self.slopes, self.slopes, self.n)
+            if not 0.0 < length2 < INFINITY:
+                return
+            step = (violation + self.problem.tolerance) / length2
+            for j in range(self.n):
+                self.average[j] = clamp(
+                    self.average[j] - step * self.slopes[j] * self.evaluator.scale[j],
+                    self.evaluator.lower[j], self.evaluator.upper[j],
+                )
+
+    cdef double violation_at(self, const double* x) noexcept nogil:
+        cdef double score, violation = INFINITY
+        if not self.problem.interrupted():
+            self.evaluator.evaluate_parts(x, 1, 1, &score, &violation, NULL)
+        return violation
+
     cdef void adapt_penalty(self) noexcept nogil:
-        """Keeps the mean just inside the constraints: a higher price would hold it well off."""
-        cdef int m
-        cdef double score, violation
-        cdef bint pressing = False
-        for m in range(self.strategy.size):
-            pressing |= self.violations[m] > 0.0
-        if pressing:
-            self.evaluator.evaluate_parts(self.centre, 1, 1, &score, &violation, NULL)
-            self.penalty = clamp(self.penalty * (1.3 if violation else 0.93), 1e-100, 1e100)
+        """Keeps the mean just inside the constraints: a higher price would hold it well off.
+
+        With an equality, the mean need only be nearer to it than most members are.
+        """
+        cdef int m, outside = 0, size = self.strategy.size
+        cdef double usual = 0.0, allowed = 0.0
+        for m in range(size):
+            outside += self.violations[m] > 0.0
+            usual += self.violations[m] / size if self.violations[m] < INFINITY else 0.0
+        if self.has_equality and is_feasible(self.estimate):
+            allowed = 0.7 * usual
+        if outside:
+            self.penalty *= 1.3 if self.violation_at(self.centre) > allowed else 0.93
+            self.penalty = clamp(self.penalty, 1e-100, 1e100)
 
     cdef void judge_progress(self) noexcept nogil:
         cdef int size = self.strategy.size, window = 6 + 10 * self.n // size
