@@ -48,6 +48,8 @@ cdef class Auto(Solver):
 
     cdef bint should_evolve(self) noexcept nogil:
         cdef double kicks_per_node = <double>self.kicks / self.workshop.network.n
-        if self.evolution.affordable(self.workshop) < FEWEST_MEMBERS:
+        # The longer the tour, the more members it takes to do better than kicks.
+        cdef double needed = FEWEST_MEMBERS * max(1.0, self.workshop.network.n / 10000.0)
+        if self.evolution.affordable(self.workshop) < needed:
             return False
         return kicks_per_node >= OPENING_KICKS or self.problem.spent() > OPENING_SHARE

@@ -49,12 +49,13 @@ cdef class KOpt:
     cdef void wake_all(self) noexcept nogil
     # Improves from up to `visits` nodes; true when none is left awake.
     cdef bint descend(self, int visits) noexcept nogil
-    # A double bridge near the node, then a descent; keeps the result unless it is longer.
-    cdef void kick(self, int node, Rng* rng) noexcept nogil
+    # A double bridge at the nodes, and near the last if there are under four; then a descent.
+    # Keeps the result unless it is longer.
+    cdef void kick(self, const int* sites, int count, Rng* rng) noexcept nogil
 
     cdef int next_node(self) noexcept nogil
     cdef int wander(self, int node, Rng* rng) noexcept nogil
-    cdef bint double_bridge(self, int node, Rng* rng) noexcept nogil
+    cdef bint double_bridge(self, const int* sites, int count, Rng* rng) noexcept nogil
     cdef bint improve(self, int port) noexcept nogil
     cdef bint closes(self, int node, double gain) noexcept nogil
     cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil

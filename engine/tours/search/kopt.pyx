@@ -18,6 +18,7 @@ from engine.tours.search.ring cimport MOST_CUTS, Move, Ring
 
 cdef enum:
     MOST_VISITS_AFTER_KICK = 2000
+    MOST_ATTEMPTS = 20  # to find four different edges that are not fixed
 
 
 @cython.final
@@ -61,9 +62,9 @@ cdef class KOpt:
             visits -= 1
         return not self.waiting
 
-    cdef void kick(self, int node, Rng* rng) noexcept nogil:
-        cdef int port, visits = MOST_VISITS_AFTER_KICK
-        if not self.double_bridge(node, rng):
+    cdef void kick(self, const int* sites, int count, Rng* rng) noexcept nogil:
+        cdef int node, port, visits = MOST_VISITS_AFTER_KICK
+        if not self.double_bridge(sites, count, rng):
             return
         while self.waiting:
             node = self.next_node()
@@ -89,19 +90,19 @@ cdef class KOpt:
             node = self.ring.link[2 * node + (draw & 1)] >> 1
         return node
 
-    cdef bint double_bridge(self, int node, Rng* rng) noexcept nogil:
+    cdef bint double_bridge(self, const int* sites, int count, Rng* rng) noexcept nogil:
         """Four cuts, rejoined so that no segment turns round and no sequential move undoes it."""
         cdef Move move
         cdef int ranks[4]
-        cdef int port, rank, i, _
+        cdef int node = 0, attempt, port, rank, i
         move.cuts = 0
-        for _ in range(20):
+        for attempt in range(MOST_ATTEMPTS):
+            node = sites[attempt] if attempt < count else self.wander(node, rng)
             port = 2 * node + below(rng, 2)
-            # The first cut takes the node's dearer edge.
+            # A given site loses its dearer edge.
             port ^= self.ring.saving[port] < self.ring.saving[port ^ 1] and (
-                move.cuts == 0 or self.ring.saving[port] == -INFINITY
+                attempt < count or self.ring.saving[port] == -INFINITY
             )
-            node = self.wander(node, rng)
             rank = self.ring.rank(port)
             if not rank & 1:
                 port = self.ring.link[port]

@@ -44,7 +44,8 @@ cdef class Workshop:
     cdef int changed_count
     cdef int repair_kicks  # still to be made near those nodes
     cdef long long fruitless_kicks  # in a row
-    cdef int sweep
+    cdef int sweep  # the place on the curve of the last kick
+    cdef int wide_credit  # wide kicks that are still made at the high rate
 
     # These two return false if the problem halted them; called again, they go on.
     cdef int prepare(self) except -1 nogil
@@ -55,7 +56,8 @@ cdef class Workshop:
     cdef void start_afresh(self) noexcept nogil
     cdef void load_best(self) noexcept nogil
 
-    cdef int next_site(self, bint at_worst_edge) noexcept nogil
+    cdef int choose_sites(self, int* sites) noexcept nogil
+    cdef int worst_node(self, int first, int count) noexcept nogil
     cdef int advance(self) except -1 nogil
     cdef void enter(self, Stage stage) noexcept nogil
     cdef double share_of_limit(self) noexcept nogil

@@ -5,11 +5,11 @@ repaired, before the slow ascent begins, and so that the problem can halt it any
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from engine.core.maths cimport exp, square
 from engine.core.memory cimport Arena
-from engine.core.rng cimport below
+from engine.core.rng cimport Rng, below
 from engine.tours.problem cimport TourProblem
 from engine.tours.search.ascent cimport Ascent
 from engine.tours.search.assignment cimport Assignment
@@ -33,6 +33,7 @@ cdef double WHIM = 0.1
 cdef enum:
     CLIMBS = 50
     LONGEST_STRIDE = 64
+    WIDE_CREDIT = 150
     SCANS_PER_CITY = 200  # an assignment that needs more is left unfinished
     VISITS_BETWEEN_POLLS = 256
     KICKS_PER_CHANGED_NODE = 8
@@ -53,6 +54,7 @@ cdef class Workshop:
         self.kopt = KOpt(self.ring, kick_span)
         self.greedy = Greedy(self.network)
         self.effort = self.suited(Effort(step - 1, step - 1, depth, 2))
+        self.wide_credit = WIDE_CREDIT
         self.arena = Arena()
         self.nodes = self.arena.ints(self.network.n)
 
@@ -180,36 +182,59 @@ cdef class Workshop:
 
     cdef void kick(self, int count) noexcept nogil:
         cdef double before
-        cdef int node
+        cdef int sites[4]
+        cdef int chosen
         self.kopt.effort = self.effort
         while count and not self.problem.halted():
-            if self.repair_kicks:
-                self.repair_kicks -= 1
-                node = self.changed[below(&self.problem.rng, self.changed_count)]
-            else:
-                node = self.next_site(below(&self.problem.rng, 2))
             before = self.ring.length
-            self.kopt.kick(node, &self.problem.rng)
-            self.fruitless_kicks = 0 if self.ring.length < before else self.fruitless_kicks + 1
+            chosen = self.choose_sites(sites)
+            self.kopt.kick(sites, chosen, &self.problem.rng)
+            self.fruitless_kicks += 1
+            if self.ring.length < before:
+                self.fruitless_kicks = 0
+                # Only a gain above the mean edge shows that the tour's outline is still wrong.
+                if chosen > 1 and (before - self.ring.length) * self.network.n > fabs(before):
+                    self.wide_credit = WIDE_CREDIT
             self.problem.offer(self.ring.length, self.ring)
             count -= 1
 
-    cdef int next_site(self, bint at_worst_edge) noexcept nogil:
-        """Sweeps the map, which keeps a kick's surroundings in the cache from the last one."""
+    cdef int choose_sites(self, int* sites) noexcept nogil:
+        """Where the next kick cuts; returns how many nodes it names."""
+        cdef Rng* rng = &self.problem.rng
+        cdef int n = self.network.n, k, stretch, first
+        if self.repair_kicks:
+            self.repair_kicks -= 1
+        if below(rng, 3 if self.wide_credit else 40) == 0:
+            # A wide kick cuts long edges far apart: no local one reorders whole clusters.
+            self.wide_credit -= self.wide_credit > 0
+            stretch = max(1, min(n // 4, 16 << below(rng, 7)))
+            first = below(rng, n)
+            for k in range(4):
+                sites[k] = self.worst_node(first + k * stretch, stretch)
+            return 4
+        if self.repair_kicks:
+            sites[0] = self.changed[below(rng, self.changed_count)]
+            return 1
+        # Sweeping the map keeps a kick's surroundings in the cache from the last one.
+        stretch = 1 + below(rng, LONGEST_STRIDE)
+        sites[0] = self.worst_node(self.sweep, stretch if below(rng, 2) else 1)
+        self.sweep = (self.sweep + stretch) % n
+        return 1
+
+    cdef int worst_node(self, int first, int count) noexcept nogil:
+        """On that stretch of the curve, the node with the edge most above its best candidate."""
         cdef const double* saving = self.ring.saving
-        cdef double excess, worst = -INFINITY
-        cdef int _, node, site = 0
-        for _ in range(1 + below(&self.problem.rng, LONGEST_STRIDE)):
-            self.sweep = self.sweep + 1 if self.sweep + 1 < self.network.n else 0
-            node = self.network.curve[self.sweep]
-            if at_worst_edge:
-                excess = max(saving[2 * node], saving[2 * node + 1])
-                excess -= self.network.likeliest[node * FEW].cost
-                if excess <= worst:
-                    continue
-                worst = excess
-            site = node
-        return site
+        cdef double excess, most = -INFINITY
+        cdef int place = first % self.network.n, node, _
+        cdef int worst = self.network.curve[place]
+        for _ in range(count):
+            node = self.network.curve[place]
+            excess = max(saving[2 * node], saving[2 * node + 1])
+            excess -= self.network.likeliest[node * FEW].cost
+            if excess > most:
+                worst, most = node, excess
+            place = place + 1 if place + 1 < self.network.n else 0
+        return worst
 
     cdef void start_afresh(self) noexcept nogil:
         self.problem.collect()
