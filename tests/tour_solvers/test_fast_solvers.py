@@ -175,6 +175,12 @@ def test_the_reference_tour_depends_only_on_the_graph_and_the_seed():
     assert graph.tour_length(tour) <= shortest(LinKernighan, graph, evaluations=200) + 1e-6
 
 
+def test_a_cancel_cuts_the_reference_tour_short():
+    asked = []
+    tour = reference_tour(point_graph(uniform(30_000)), 5, lambda: not asked.append(True))
+    assert (len(asked), len(set(tour))) == (1, 30_000)
+
+
 def test_many_cities_come_near_the_expected_optimum():
     """Random points in a unit square need about 0.7124 sqrt(n) + 0.55, by Johnson and McGeoch."""
     cities = np.random.default_rng(0).random((12_000, 2))
