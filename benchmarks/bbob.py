@@ -98,7 +98,7 @@ def bipop(trial: Trial) -> None:
     c_maes.utils.set_seed(trial.seed)
     modules = c_maes.parameters.Modules()
     modules.restart_strategy = c_maes.options.RestartStrategy.BIPOP
-    modules.bound_correction = c_maes.options.CorrectionMethod.MIRROR
+    modules.bound_correction = c_maes.options.CorrectionMethod.SATURATE
     modules.active = True
     settings = c_maes.parameters.Settings(
         n, modules, sigma0=2.0, budget=trial.budget, lb=np.full(n, -5.0), ub=np.full(n, 5.0)
@@ -158,9 +158,8 @@ def main() -> None:
         "`python -m benchmarks.bbob`: the share of 51 targets, from 1e2 to 1e-8 above the optimum, "
         "reached within the evaluations given; one run on each of the first 5 instances of the 24 "
         "functions, or 3 in 5-D and 20-D. The last five columns split the first by group. "
-        "minionpy runs at its "
-        "defaults, modcma with the active update and mirrored bounds, and SciPy with deferred "
-        "updates and no tolerance.\n\n" + table(header, rows),
+        "minionpy runs at its defaults, modcma with the active update and clipping to the bounds, "
+        "and SciPy with deferred updates and no tolerance.\n\n" + table(header, rows),
     )
 
 
