@@ -7,35 +7,29 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-import engine
-from api.store import jobs, tables
-from api.store.database import Now, connect
-from api.strict_json import dumps
+from api.store import tables
+from api.store.database import connect
 from benchmarks.deployment import Deployment, Postgres
 from benchmarks.report import publish, table
 from benchmarks.service_overhead import TRIVIAL, Connection, alternate
-from engine.plan import prepare
 
 SIZES = (10_000, 100_000)
-_BATCH = 5000
 
 
 def fill(service: Deployment, size: int) -> None:
-    """Store copies of one ended job, which is much quicker than running them."""
+    """Run one job and copy its rows, which is much quicker than running them all."""
+    with closing(Connection(service)) as http:
+        http.solve(TRIVIAL)
+    numbers = sa.select(sa.literal_column("1").label("n")).cte(recursive=True)
+    numbers = numbers.union_all(sa.select(numbers.c.n + 1).where(numbers.c.n < size - 1))
+    new_id = sa.literal("0" * 25) + sa.cast(numbers.c.n + 1_000_000, sa.Text)
     database = connect(service.environment.get("APICALIS_DATABASE", ""), service.data_dir)
-    job, result = jobs.NewJob.of(prepare(TRIVIAL)), engine.solve(TRIVIAL)
-    headline = dumps({"value": result.value, "evaluations": result.evaluations})
-    parts = {"progress": headline, "result": dumps(result.to_json()), "trace": dumps(result.trace)}
-    for _ in range(size // _BATCH):
-        with database.write(lock="") as connection:
-            ids = jobs.enqueue(connection, "", [job] * _BATCH, max_queued=_BATCH)
-            connection.execute(
-                tables.jobs.update()
-                .where(tables.jobs.c.status == "queued")
-                .values(status="succeeded", headline=headline, finished_at=Now())
-            )
-            rows = [{"job_id": i, "name": n, "content": c} for i in ids for n, c in parts.items()]
-            connection.execute(tables.parts.insert(), rows)
+    with database.write() as connection:
+        for target, id_column in ((tables.jobs, "id"), (tables.parts, "job_id")):
+            kept = [column for column in target.c if column.name not in ("serial", id_column)]
+            copies = sa.select(new_id, *kept).select_from(numbers.join(target, sa.true()))
+            connection.execute(target.insert().from_select([id_column, *kept], copies))
+        assert connection.scalar(sa.select(sa.func.count()).select_from(tables.jobs)) == size
     if service.postgres:
         with database.read() as connection:
             connection.execute(sa.text("VACUUM ANALYZE"))  # As autovacuum would have by now.
