@@ -227,7 +227,7 @@ cdef class Atlas(Search):
         """In a full atlas it takes the place of the worst peak."""
         cdef Peak* place = self.peaks + self.count
         cdef int k
-        self.scouting = False
+        self.scouting, self.surveyed = False, 0
         if self.count == self.capacity:
             place = self.peaks + 1
             for k in range(2, self.count):
