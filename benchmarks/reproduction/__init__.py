@@ -1,0 +1,1 @@
+"""Reruns the papers' tables from examples/reproduction, and writes docs/reproduction.md."""

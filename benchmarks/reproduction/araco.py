@@ -1,0 +1,198 @@
+"""RACO and ARACO: Tables 5, 7, 10 and 12 of de Freitas's thesis."""
+
+import statistics
+
+from benchmarks.report import table
+from benchmarks.reproduction.runs import PLACES, Average, Sections, figure, prose, read, run
+from engine import DocumentError
+
+# ARACO, RACO and ACO_R. The thesis prints the rivals as multiples of the best figure.
+TABLE_5 = {
+    "sphere": ("86", "192", "1,507"),
+    "ellipsoid": ("103", "217", "11,570"),
+    "cigar": ("114.5", "235", "5,376"),
+    "tablet": ("89", "203", "2,567"),
+    "rosenbrock": ("997, some fail", "1,246", "7,906, some fail"),
+}
+TABLE_7 = {
+    "branin": ("17.8", "80", "857"),
+    "b2": ("19.8", "81", "559"),
+    "easom": ("49.7, 96%", "55", "772"),
+    "goldstein_price": ("17", "49", "393"),
+    "rosenbrock 2-D": ("74.8", "79", "815"),
+    "zakharov 2-D": ("15.5", "20", "292"),
+    "de_jong": ("11", "42", "392"),
+    "hartmann3": ("10.8", "27", "342"),
+    "shekel5": ("290, 87%", "48, 56%", "793, 57%"),
+    "shekel7": ("162", "49, 92%", "748, 79%"),
+    "shekel10": ("147", "50, 97%", "715, 81%"),
+    "rosenbrock 5-D": ("370", "184", "2,569, 97%"),
+    "zakharov 5-D": ("36.3", "62", "727"),
+    "hartmann6": ("95, 97%", "29, 50%", "722"),
+    "griewank 10-D": ("498", "30, 97%", "1,390, 61%"),
+}
+# ARACO and RACO on the domains D1 to D5.
+TABLE_10 = {
+    "goldstein_price": ((380, 161, 2057, 35, 415), (383, 370, 1559, 111, 292)),
+    "zakharov": ((54, 53, 72, 38, 57), (155, 171, 187, 108, 163)),
+    "martin_gaddy": ((59, 64, 72, 44, 60), (155, 169, 184, 125, 164)),
+    "griewank": ((239, 368, 214, 37, 300), ("188, 70%", "220, 80%", "217, 40%", 108, "249, 25%")),
+    "rastrigin_cos18": ((94, 79, 79, 63, 82), (156, 189, 190, 111, 159)),
+    "shubert": ((123, 133, 124, 54, 96), (151, 282, 284, "0%", 266)),
+    "ackley": ((121, 119, "392, 85%", 59, 166), (171, "0%", "0%", 108, "0%")),
+    "b2": ((48, 52, 61, 37, 52), (157, 170, 182, 108, 156)),
+    "levy": ((52, 52, 385, 37, 196), (157, 170, 261, "0%", "0%")),
+    "beale": ((68, 67, 104, 46, 77), (178, 178, 190, 118, 167)),
+    "rosenbrock": ((352, 257, 794, 124, 709), (253, 242, 802, 163, 423)),
+    "bohachevsky": ((39, 35, 58, 25, 34), (153, 169, 182, 119, 168)),
+    "hansen": ((183, 225, 197, 57, 158), (205, 261, 260, 113, "188, 95%")),
+    "six_hump_camel": ((30, 37, 43, 45, 36), (166, 174, 177, "0%", 176)),
+}
+TABLE_12 = {
+    "F1 Chebyshev": 5.6e9,
+    "F2 inverse Hilbert": 1.9243,
+    "F3 Lennard-Jones": 12.6736,
+    "F4 Rastrigin": 5.6495,
+    "F5 Griewank": 1.0635,
+    "F6 Weierstrass": 10.5288,
+    "F7 Schwefel": 1.0005,
+    "F8 Schaffer F6": 1.8266,
+    "F9 Happy Cat": 3.0513,
+    "F10 Ackley": 12.9822,
+}
+BOTH_UNITS = ("iterations", "evaluations")
+
+
+def sections() -> Sections:
+    yield "ARACO, Table 5: ten variables", table_5()
+    yield "ARACO, Table 7: classic functions", table_7()
+    yield "ARACO, Table 10: an optimum outside the domain", table_10()
+    yield "ARACO, Table 12: CEC 2019", table_12()
+
+
+def three_colonies(name: str, published: dict[str, tuple[str, str, str]], average: Average) -> str:
+    cells = run(read(name))
+    colonies = {"araco": BOTH_UNITS, "raco": BOTH_UNITS, "acor": ("evaluations",)}
+    header, rows = ["Function"], [[f"`{function}`"] for function in published]
+    for index, (colony, units) in enumerate(colonies.items()):
+        header += [f"`{colony}`, paper", "plain", "shifted"]
+        for row, (function, figures) in zip(rows, published.items(), strict=True):
+            ours = [cells[function + p, colony].cost(*units, average=average) for p in PLACES]
+            row += [figures[index], *ours]
+    return table(header, rows)
+
+
+def table_5() -> str:
+    return prose(
+        """
+        `araco_table_5.json`: the median cost of reaching 1e-10, in 20 runs. `raco` and `araco` show
+        iterations / evaluations; `acor`, with `rotate`, shows evaluations.
+        """,
+        three_colonies("araco_table_5", TABLE_5, statistics.median),
+        """
+        - **The thesis's "function evaluations" are iterations.** Our iterations match its figures,
+          and each makes at least 750 evaluations. Its ACO_R column is in real evaluations, so the
+          ranking is reversed: `acor` needs the fewest on every function.
+        - ARACO's figure on Rosenbrock does not hold. Progress along the valley is too slow to count
+          as a gain, so the stagnation rule keeps reopening the domain.
+        """,
+    )
+
+
+def table_7() -> str:
+    return prose(
+        """
+        `araco_table_7.json`: the mean cost of coming within 1e-4 |f*| + 1e-4 of the minimum f*, in
+        50 runs (the paper: 100), in the units above. A run fails after 2,000 iterations (`araco`),
+        500 (`raco`) or 5,000 evaluations (`acor`, with `locality` 0.1).
+        """,
+        three_colonies("araco_table_7", TABLE_7, statistics.fmean),
+        """
+        - Counted in iterations, most figures hold to within a factor of two. Counted in
+          evaluations, `acor` is at least 20 times ahead; ARACO's real merit is that it seldom
+          fails.
+        - RACO's published rates of success on Shekel and Griewank do not hold.
+        - ARACO reopens the variable that is narrowest beside its own size, which favours an optimum
+          at the origin: a shift doubles its cost on Griewank, and loses it some runs. A shift
+          makes `hartmann6` easier for all, by moving its optimum toward the centre.
+        """,
+    )
+
+
+def table_10() -> str:
+    plain, shifted = run(read("araco_table_10")), run(read("araco_table_10_shifted"))
+    domains = [f"D{k}" for k in range(1, 6)]
+    araco_rows: list[list[object]] = []
+    raco_rows: list[list[object]] = []
+    for function, (araco, raco) in TABLE_10.items():
+        labels = [f"{function} {domain}" for domain in domains]
+        araco_rows += [
+            [f"`{function}`", "paper", *araco],
+            ["", "plain", *(plain[label, "araco"].cost(*BOTH_UNITS) for label in labels)],
+            ["", "shifted", *(shifted[label, "araco"].cost(*BOTH_UNITS) for label in labels)],
+        ]
+        raco_rows += [
+            [f"`{function}`", "paper", *raco],
+            ["", "plain", *(plain[label, "raco"].cost(*BOTH_UNITS) for label in labels)],
+        ]
+    return prose(
+        """
+        `araco_table_10.json`, `araco_table_10_shifted.json`: two variables, `"bounded": false`, 20
+        runs, mean iterations / evaluations. The search starts in D1 = [100, 200] x [50, 80],
+        D2 = [-300, -180] x [-600, -50], D3 = [1800, 1900] x [-230, -110], D4 = [1, 2] x [-3, -1] or
+        D5 = [100, 110] x [-300, -190]. Success is Table 7's target. Here "shifted" moves the
+        function and the domain together by (70, -45), so only the origin differs; it has 10 runs.
+
+        The thesis stops when the grid is finer than 1e-5. `araco` cannot be run that way, because
+        its stagnation rule often reopens the grid first, so it stops at the target, or fails after
+        3,000 iterations. Some printed counts are impossible under the thesis's rule: a domain
+        shrinks by at most 30% an iteration, so D1 takes at least 38, yet six-hump camel has 30.
+        """,
+        table(["`araco`", "", *domains], araco_rows),
+        """
+        `raco` does stop by that rule (`stop_spacing`), within 2,000 iterations. No step of it
+        depends on the origin, so it has no shifted rows.
+        """,
+        table(["`raco`", "", *domains], raco_rows),
+        """
+        Both do find optima far outside their domain. RACO's counts hold on the smooth functions,
+        but most of its rates of success on Goldstein-Price, Griewank, Ackley and Rosenbrock do not.
+        """,
+    )
+
+
+def table_12() -> str:
+    printed = run(read("araco_table_12"))
+    try:
+        competition = run(read("araco_table_12_competition"))
+    except DocumentError:  # the competition's data has not been added
+        competition = {}
+    rows = []
+    for name, published in TABLE_12.items():
+        label = name.split()[0]
+        cells = [
+            printed[label, "iterations"],
+            printed[f"{label} shifted", "iterations"],
+            competition.get((label, "iterations")),
+            printed[label, "evaluations"],
+        ]
+        ours = [figure(1 + cell.mean("gap")) if cell else "-" for cell in cells]
+        rows.append([name, figure(published), *ours])
+    spent = statistics.fmean(c.mean("evaluations") for k, c in printed.items() if "iterations" in k)
+    return prose(
+        f"""
+        `araco_table_12.json`, `araco_table_12_competition.json`: `araco`'s mean value in 10 runs,
+        within the bounds; every minimum is 1. The thesis allows "500 evaluations", which we read
+        as 500 iterations: {spent:,.0f} evaluations on average. It prints F4 to F10 without the
+        competition's scaling, shift and rotation, and "plain" takes them so. The competition's own
+        forms need its data (`apicalis data add`).
+        """,
+        table(["Function", "Paper", "Plain", "Shifted", "Competition's", "500 evaluations"], rows),
+        """
+        - As iterations, the plain figures match or beat the table, except on F2 and F10, which do
+          not hold under either reading. In 500 real evaluations ARACO does not finish its first
+          iteration, and is no more than a random search.
+        - The near-perfect F7 needs the printed form, in which ±100 holds a single basin. The
+          competition's F4, F7 and F8 are much harder than the printed ones.
+        """,
+    )

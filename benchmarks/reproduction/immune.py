@@ -1,0 +1,87 @@
+"""The immune algorithms on still problems: Tables 4.2, 4.3 and 4.8 of de França's dissertation."""
+
+from collections.abc import Iterator
+
+from benchmarks.report import table
+from benchmarks.reproduction.runs import Cells, Sections, checks, count, figure, prose, read, run
+
+FUNCTIONS = ("sphere", "rosenbrock", "rastrigin", "griewank")
+PUBLISHED = {
+    "dopt_ainet": ("1,421", "5,831", "1,155", "8,728"),
+    "opt_ainet": ("3,110,000", "0% (f 0.21)", "0% (f 154)", "0% (f 341)"),
+    "bca": ("5,236", "0% (f 28.2)", "2,913", "5,068"),
+    "pso": ("8,482", "0% (f 82.8)", "0% (f 51.6)", "some (f 0.06)"),
+}
+# The most mean evaluations that the lean preset may need.
+LEAN_COSTS = {
+    "sphere": 8000,
+    "rastrigin": 8000,
+    "griewank": 20_000,
+    "sphere shifted": 20_000,
+    "rastrigin shifted": 50_000,
+}
+
+
+def sections() -> Sections:
+    cells = run(read("immune_table_4_8")) | run(read("immune_table_4_2"))
+    diagonal, operators = run(read("immune_diagonal")), run(read("immune_operators"))
+
+    def row(name: str, algorithm: str, place: str = "", source: Cells = cells) -> list[str]:
+        return ["", name, *(source[f + place, algorithm].cost("evaluations") for f in FUNCTIONS)]
+
+    rows = [
+        ["`dopt_ainet`", "paper", *PUBLISHED["dopt_ainet"]],
+        row("`paper` preset, plain", "paper"),
+        row("`paper` preset, on the diagonal", "paper", source=diagonal),
+        row("`paper` preset, shifted", "paper", " shifted"),
+        row("`paper` preset, plain, no `diagonals` or `duplication`", "no diagonal", "", operators),
+        row('`paper` preset, plain, `"update": "clones"`', "clones", "", operators),
+        row("`lean` preset, plain", "lean"),
+        row("`lean` preset, shifted", "lean", " shifted"),
+    ]
+    for name in ("opt_ainet", "bca", "pso", "clonalg"):
+        rows += [
+            [f"`{name}`", "paper", *PUBLISHED.get(name, "----")],
+            row("plain", name),
+            row("shifted", name, " shifted"),
+        ]
+    text = prose(
+        """
+        `immune_table_4_8.json`, with `immune_diagonal.json`, `immune_operators.json` (10 runs) and
+        `immune_table_4_2.json` (`opt_ainet` with its fixed step, 3 runs): the mean evaluations to
+        reach 1e-3 in 30 variables, in 30 runs. `dopt_ainet` may make 1,000,000 (the paper allows
+        100,000), `opt_ainet` 5,500,000 and the others 100,000. "On the diagonal" adds the same
+        number to every coordinate of the optimum. The paper's f is a mean, ours a median.
+        """,
+        table(["Algorithm", "", *(f"`{function}`" for function in FUNCTIONS)], rows),
+        """
+        - **dopt-aiNet's published counts do not hold as evaluations.** They very probably count a
+          whole line search as one: its least on Rastrigin, 370, is exactly 10 cells and one count
+          for each of their 36 directions.
+        - **Its successes need an optimum on the diagonal**, which gene duplication and the
+          (1, ..., 1) direction both exploit. Beyond the sphere, most survive a move along the
+          diagonal, but few survive a general shift or the loss of those two operators.
+        - The `lean` preset is ours. It survives a shift on separable functions.
+        - **BCA's successes need an optimum at the origin**: a flip of exponent bits sends a
+          variable to almost 0.
+        - The swarm does as well as published, shifted or not. So, roughly, does opt-aiNet, except
+          on Rosenbrock.
+
+        Our thresholds for the `lean` preset:
+        """,
+        checks(targets(cells)),
+    )
+    yield "Immune algorithms, Table 4.8: still problems", text
+
+
+def targets(cells: Cells) -> Iterator[tuple[str, str, bool]]:
+    for label, most in LEAN_COSTS.items():
+        solved = cells[label, "lean"].successes()
+        spent = solved.mean("evaluations") if solved else float("nan")
+        claim = f"`{label}`: 28 successes, in a mean below {most:,} evaluations"
+        yield claim, f"{len(solved)}, {count(spent)}", len(solved) >= 28 and spent < most
+    successes = len(cells["griewank shifted", "lean"].successes())
+    yield "`griewank shifted`: 24 successes", str(successes), successes >= 24
+    for label in ("rosenbrock", "rosenbrock shifted"):
+        median = cells[label, "lean"].median()
+        yield f"`{label}`: a median below 5", figure(median), median < 5

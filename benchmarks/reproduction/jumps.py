@@ -1,0 +1,210 @@
+"""Particle swarms with jumps: Tables 4.3, 5.1 and 6.2 to 6.5."""
+
+from collections.abc import Iterator
+
+from benchmarks.report import table
+from benchmarks.reproduction.runs import (
+    PLACES,
+    Cells,
+    Sections,
+    checks,
+    excerpt,
+    figure,
+    prose,
+    read,
+    run,
+)
+
+MAPS = ("logistic", "gauss_map", "zaslavskii")
+JUMPS = ("none", "gaussian", "cauchy", *MAPS)
+VARIANTS = ("gbest", "lbest", "fips", "bbpso")
+
+# Mean errors, for each of JUMPS.
+BARE_BONES = {
+    "schwefel": (2475, 97.3, 143, 0, 0, 0),
+    "rastrigin": (56.7, 1.17, 0, 0, 0, 0),
+    "ackley": (1.19, 0, 0, 0, 0, 0),
+    "griewank": (0.011, 0, 0, 0, 0, 0),
+    "penalized1": (0.0768, 0.0352, 0.0103, 0.00353, 0.00207, 0.00622),
+    "penalized2": (0.00439, 0.00351, 0.00395, 0.00396, 0.00352, 0.00396),
+}
+# For each of VARIANTS: without jumps, and with the logistic map. Schwefel's are printed negated.
+WITHOUT_NOISE = {
+    "sphere": ((0, 0), (0, 0), (0, 0), (0, 0)),
+    "schaffer_f6": ((0.00599, 0), (0.00447, 0), (0.0536, 0), (0.00525, 0.0002)),
+    "ackley": ((19.8, 0), (19.8, 0), (20.6, 0), (5.16, 0)),
+    "rosenbrock": ((68.1, 27.4), (138, 53.3), (86.4, 27.9), (43.0, 37.1)),
+    "rastrigin": ((159, 0), (114, 0), (50.0, 0), (88.5, 0)),
+    "griewank": ((0.0136, 0), (0.00467, 0), (0.000448, 0), (0.0132, 0)),
+    "penalized1": ((0.547, 0.341), (0.0889, 0.163), (0.0187, 0.0124), (0.218, 0.241)),
+    "schwefel": ((4051, 1706), (3697, 2181), (3575, 2878), (2995, 400)),
+}
+WITH_NOISE = {
+    "sphere": ((-0.453, -3.07), (-1.92, -3.23), (-2.91, -3.11), (-0.770, -3.23)),
+    "schaffer_f6": ((-3.65, -3.69), (-3.67, -3.66), (-3.70, -3.62), (-3.62, -3.55)),
+    "ackley": ((17.3, -2.56), (17.3, -2.54), (17.3, -3.03), (17.2, -2.76)),
+    "rosenbrock": ((207, 25.8), (118, 65.6), (85.1, 25.8), (117, 79.0)),
+    "rastrigin": ((177, -3.24), (124, -3.66), (51.9, -3.30), (81.6, -3.21)),
+    "griewank": ((14.1, -2.21), (2.68, -2.29), (7.85, -2.23), (0.245, -2.19)),
+    "penalized1": ((3.20, 2.35), (1.74, 1.20), (-2.60, -2.09), (1.70, 1.68)),
+    "schwefel": ((4069, 1667), (3725, 1956), (3584, 2915), (2908, 426)),
+}
+NOISE_LEVELS = {0.2: -0.625, 0.4: -1.28, 0.6: -1.87, 0.8: -2.60, 1.0: -3.21}
+
+
+def sections() -> Sections:
+    yield "Jumps, Tables 4.3 and 5.1: bare-bones swarms", bare_bones(run(read("jumps")))
+    yield "Jumps, Tables 6.2 to 6.5: four swarms", without_noise(run(read("jumps_20_particles")))
+    noisy, levels = run(read("jumps_noise")), run(read("jumps_noise_levels"))
+    yield "Jumps, Tables 6.2 to 6.5: noise", with_noise(noisy, levels)
+    rows = [
+        (f"{claim}; {order}", measured, held)
+        for order in ("sequential", "batched")
+        for claim, measured, held in targets(run_for_checks(order))
+    ]
+    introduction = """
+        Our thresholds for a faithful swarm, over 20 runs, in the paper's order of update
+        (`sequential`) and in the default one (`batched`).
+        """
+    yield "Jumps: checks", prose(introduction, checks(rows))
+
+
+def errors(cells: Cells, function: str, algorithm: str, *published: float) -> str:
+    ours = [cells[function + place, algorithm].mean("gap") for place in PLACES]
+    return " / ".join(map(figure, [*published, *ours]))
+
+
+def bare_bones(cells: Cells) -> str:
+    rows = [
+        [f"`{jump}`", *(errors(cells, f, jump, figures[k]) for f, figures in BARE_BONES.items())]
+        for k, jump in enumerate(JUMPS)
+    ]
+    rows.append(["`coordinate`", *(f"- / {errors(cells, f, 'coordinate')}" for f in BARE_BONES)])
+    return prose(
+        """
+        `jumps.json`: the mean error of `bbpso` as paper / plain / shifted. 30 variables, 50
+        particles, 1,500 iterations (75,050 evaluations), a start in the outer quarter of each
+        range, 20 runs (the paper: 50).
+        """,
+        table(["Jump", *(f"`{function}`" for function in BARE_BONES)], rows),
+        """
+        - **The paper's jump pulls toward the origin**: it multiplies each coordinate by
+          1 + 1.1 r, which shrinks it more often than not. Its zeros on Rastrigin and Griewank
+          vanish under a shift. Its gain on Ackley survives.
+        - The exact Schwefel optimum in every run does not hold, nor does Cauchy's zero on
+          Rastrigin.
+        - `coordinate` is ours, not the paper's: it redraws one coordinate of the best point. It
+          does not care where the optimum is, but it needs a separable function.
+        """,
+    )
+
+
+def without_noise(cells: Cells) -> str:
+    rows = [
+        [
+            f"`{function}`" if variant == VARIANTS[0] else "",
+            variant,
+            errors(cells, function, f"{variant} none", none),
+            errors(cells, function, f"{variant} logistic", logistic),
+            f"- / {errors(cells, function, f'{variant} coordinate')}",
+        ]
+        for function, figures in WITHOUT_NOISE.items()
+        for variant, (none, logistic) in zip(VARIANTS, figures, strict=True)
+    ]
+    return prose(
+        """
+        `jumps_20_particles.json`: the mean error without noise, as paper / plain / shifted. 20
+        particles (30,020 evaluations) and 10 runs, otherwise as above; gbest and lbest are `pso`'s
+        topologies.
+        """,
+        table(["Function", "Swarm", "No jump", "`logistic`", "`coordinate`"], rows),
+        """
+        With the optimum away from the origin, the logistic jump leaves the three swarms that have
+        velocities far worse off than no jump at all on sphere, Rosenbrock and Griewank, and worse
+        on Rastrigin. The paper does not give FIPS's graph of neighbours, and ours does much better
+        on Ackley.
+        """,
+    )
+
+
+def with_noise(cells: Cells, levels: Cells) -> str:
+    def noisy(cells: Cells, objective: str, algorithm: str, published: float) -> list[str]:
+        plain = cells[objective, algorithm]
+        seen = plain.mean("observed") - plain.mean("optimum")
+        return [f"{figure(published)} / {figure(seen)}", errors(cells, objective, algorithm)]
+
+    rows = [
+        [
+            f"`{function}`" if variant == VARIANTS[0] else "",
+            variant,
+            *noisy(cells, function, f"{variant} none", none),
+            *noisy(cells, function, f"{variant} logistic", logistic),
+        ]
+        for function, figures in WITH_NOISE.items()
+        for variant, (none, logistic) in zip(VARIANTS, figures, strict=True)
+    ]
+    by_level = [
+        [level, *noisy(levels, f"noise {level}", "bbpso logistic", published)]
+        for level, published in NOISE_LEVELS.items()
+    ]
+    return prose(
+        """
+        `jumps_noise.json`: the same with noise of deviation 1 on every evaluation. "Seen" is the
+        best noisy error that the swarm stored, as paper / plain. "True" is the error of that same
+        point without noise, as plain / shifted.
+        """,
+        table(["Function", "Swarm", "No jump, seen", "true", "`logistic`, seen", "true"], rows),
+        """
+        **The published figures are lucky draws.** Most reproduce, but no error can be below 0: they
+        are the least of thousands of noisy readings. A job reports that reading as `observed`, and
+        the truth as `value`.
+
+        `jumps_noise_levels.json` shows them growing with the noise, for `bbpso` with the logistic
+        jump on Rastrigin. The paper calls its levels variances, but they fit only as deviations.
+        """,
+        table(["Deviation", "Seen", "True"], by_level),
+    )
+
+
+def run_for_checks(order: str) -> Cells:
+    rugged = ["rastrigin", "schwefel"]
+    shifted = [f"{function} shifted" for function in rugged]
+    parts = [
+        ("jumps", rugged, ["none"]),
+        ("jumps", [*rugged, "ackley", "griewank"], MAPS),
+        ("jumps", shifted, ["coordinate"]),
+        ("jumps_20_particles", ["rastrigin"], [f"{variant} logistic" for variant in VARIANTS]),
+        ("jumps_20_particles", shifted, [f"{variant} coordinate" for variant in VARIANTS]),
+        ("jumps_noise_levels", ["noise 1.0"], ["bbpso logistic"]),
+    ]
+    cells: Cells = {}
+    for part in parts:
+        cells |= run(excerpt(*part, update=order) | {"runs": 20})
+    return cells
+
+
+def targets(cells: Cells) -> Iterator[tuple[str, str, bool]]:
+    def within(claim: str, values: list[float], low: float, high: float) -> tuple[str, str, bool]:
+        return claim, ", ".join(map(figure, values)), low <= min(values) and max(values) <= high
+
+    def means(function: str, *algorithms: str) -> list[float]:
+        return [cells[function, algorithm].mean("gap") for algorithm in algorithms]
+
+    yield within("No jump: mean Rastrigin 40 to 75", means("rastrigin", "none"), 40, 75)
+    yield within("No jump: mean Schwefel 2,200 to 2,800", means("schwefel", "none"), 2200, 2800)
+    for function in ("rastrigin", "ackley", "griewank"):
+        solved: list[float] = [cells[function, jump].count_solved() for jump in MAPS]
+        yield within(f"Each map solves {function.title()} in 19 runs", solved, 19, 20)
+    yield within("Each map: mean Schwefel below 300", means("schwefel", *MAPS), 0, 300)
+    solved = [cells["rastrigin", f"{variant} logistic"].count_solved() for variant in VARIANTS]
+    yield within("20 particles, logistic: each swarm solves Rastrigin in 19 runs", solved, 19, 20)
+    for function, of_fifty, of_twenty in (("rastrigin", 0.1, 12), ("schwefel", 1, 80)):
+        label, name = f"{function} shifted", f"shifted {function.title()}"
+        median = cells[label, "coordinate"].median("gap")
+        yield within(f"Coordinate: median {name} below {of_fifty}", [median], 0, of_fifty)
+        each = means(label, *(f"{variant} coordinate" for variant in VARIANTS))
+        claim = f"20 particles, coordinate: each mean {name} below {of_twenty}"
+        yield within(claim, each, 0, of_twenty)
+    noisy = cells["noise 1.0", "bbpso logistic"]
+    yield within("Noise 1: mean seen -3.7 to -2.8", [noisy.mean("observed")], -3.7, -2.8)
+    yield within("Noise 1: mean true value below 1", [noisy.mean()], 0, 1)
