@@ -11,7 +11,7 @@ from engine.monitor import Monitor, Progress
 
 RUNS = 30
 JOB = {"objective": {"tsplib": "pr1002"}}
-TOURS_AN_EPOCH = 10_000
+NEAR = 0.1  # percent
 
 
 def replace_cities(solved: list[int], seed: int) -> dict[str, float]:
@@ -21,20 +21,22 @@ def replace_cities(solved: list[int], seed: int) -> dict[str, float]:
     event = {"add": drawn["add"], "remove": drawn["remove"]}
     job = JOB | {"seed": seed}
     fresh = engine.solve(job | {"schedule": {"events": [event | {"at": 0}]}}, library=Tsplib())
-    job |= {"initial": solved, "stop": {"evaluations": TOURS_AN_EPOCH}}
+    job |= {"initial": solved, "stop": {"seconds": fresh.seconds / 2}}
     repaired = engine.solve(job | {"schedule": {"events": [event | {"at": 10}]}}, library=Tsplib())
 
     after = np.array(repaired.trace["epoch"]) == 1
     values, seconds = (np.array(repaired.trace[name])[after] for name in ("value", "seconds"))
     seconds -= seconds[0]
-    regained = seconds[values <= fresh.value].min(initial=np.inf)
-    found = fresh.trace["seconds"][fresh.trace["value"].index(fresh.value)]
-    early = values[seconds <= fresh.seconds / 10].min()
+    fresh_values, fresh_seconds = (np.array(fresh.trace[name]) for name in ("value", "seconds"))
+
+    def gap(lengths: np.ndarray) -> float:
+        return 100 * (lengths.min() / fresh.value - 1)
+
     return {
-        "fresh": fresh.seconds,
-        "found": found,
-        "regained": regained,
-        "gap": 100 * (early / fresh.value - 1),
+        "seconds": fresh.seconds,
+        "fresh": gap(fresh_values[fresh_seconds <= fresh.seconds / 10]),
+        "tenth": gap(values[seconds <= fresh.seconds / 10]),
+        "half": gap(values),
     }
 
 
@@ -69,33 +71,24 @@ def main() -> None:
     dispatcher = Dispatcher()
     engine.solve(JOB | {"stop": {"seconds": 60}}, library=Tsplib(), monitor=dispatcher)
 
-    def middle(name: str) -> float:
-        return median(run[name] for run in runs)
-
-    def share_of(name: str) -> str:
-        shares = [run["regained"] / run[name] for run in runs]
-        return f"{median(shares):.3f}; at most 0.1 in {sum(s <= 0.1 for s in shares)} runs"
+    def row(label: str, name: str) -> list[object]:
+        gaps = np.array([run[name] for run in runs])
+        shares = [f"{(gaps <= bar).sum()} of {RUNS}" for bar in (0, NEAR)]
+        return [label, f"{median(gaps):.3f}%", f"{gaps.max():.3f}%", *shares]
 
     rows = [
-        ["A fresh solve, at the default budget", f"{middle('fresh'):.2f} s"],
-        ["The fresh solve finds its last tour at", f"{middle('found'):.2f} s"],
-        ["The repair is as short as that tour after", f"{middle('regained'):.3f} s"],
-        ["That, as a share of the whole fresh solve", share_of("fresh")],
-        ["That, as a share of the time to its last tour", share_of("found")],
-        [
-            "The repair's gap to the fresh tour, at a tenth of the whole solve",
-            f"{middle('gap'):.3f}%; worst {max(run['gap'] for run in runs):.3f}%",
-        ],
-        [
-            "From taking a live stop to showing it in the progress",
-            f"{median(dispatcher.waits):.3f} s; worst {max(dispatcher.waits):.3f} s",
-        ],
+        row("Fresh solve, a tenth of the way in", "fresh"),
+        row("Repair, in a tenth of the time", "tenth"),
+        row("Repair, in half the time", "half"),
     ]
+    header = ["Run", "Median gap", "Worst gap", "As short or shorter", f"Within {NEAR}%"]
     publish(
         "Tours: repair after a change",
         f"`python -m benchmarks.tour_repair`: `auto` on pr1002, solved, when 1% of its cities are "
-        f"replaced. Medians of {RUNS} changes. The last row is the engine's part, without HTTP. "
-        f"On {hardware()}.\n\n" + table(["Measure", "Median"], rows),
+        "replaced. Gaps are to the tour of a fresh solve of the changed instance, which takes "
+        f"{median(run['seconds'] for run in runs):.2f} s at the default budget. A live stop shows "
+        f"in the engine's progress {median(dispatcher.waits):.2f} s after it is taken, at worst "
+        f"{max(dispatcher.waits):.2f} s. On {hardware()}.\n\n" + table(header, rows),
     )
 
 

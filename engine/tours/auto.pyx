@@ -16,6 +16,7 @@ cdef enum:
 
 cdef double OPENING_KICKS = 0.25  # for each node
 cdef double OPENING_SHARE = 0.03  # of the limits, at most
+cdef double KICKS_AFTER_CHANGE = 2  # on a tour that was nearly right, they pay for longer
 
 
 cdef class Auto(Solver):
@@ -52,4 +53,6 @@ cdef class Auto(Solver):
         cdef double needed = FEWEST_MEMBERS * max(1.0, self.workshop.network.n / 10000.0)
         if self.evolution.affordable(self.workshop) < needed:
             return False
+        if self.problem.epoch:
+            return kicks_per_node >= KICKS_AFTER_CHANGE
         return kicks_per_node >= OPENING_KICKS or self.problem.spent() > OPENING_SHARE
