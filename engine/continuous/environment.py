@@ -149,7 +149,9 @@ class Environment(ContinuousProblem):
     def _describe(self, points: Floats) -> list[Json]:
         """The feasible points other than the best, valued afresh, best first."""
         points = np.clip(points, self.space.lower, self.space.upper)
-        points = np.unique(np.where(self.space.is_integer, np.rint(points) + 0.0, points), axis=0)
+        points = np.where(self.space.is_integer, np.rint(points), points) + 0.0  # never -0
+        # np.unique over rows takes a second at 100,000 coordinates.
+        points = np.array(list({point.tobytes(): point for point in points}.values()))
         values, violations = self.appraise(points)
         # A point this near the answer is the same optimum, found less exactly.
         nearby = 1e-4 * (self.space.box[1] - self.space.box[0])
