@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import engine
+from docs import make_reference
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -61,3 +62,18 @@ def test_the_python_pages_examples():
 @pytest.mark.parametrize("page", ["docs/jobs.md", "docs/expressions.md"])
 def test_a_pages_first_job_runs(page):
     assert engine.solve(json.loads(blocks(page, "json")[0])).feasible
+
+
+def test_the_reference_page_is_current():
+    assert make_reference.PAGE.read_text() == make_reference.render(), "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text())
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
