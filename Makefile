@@ -14,7 +14,7 @@ test: build $(VENV)/has-test
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	find engine -name '*.pyx' -o -name '*.pxd' | xargs $(BIN)/cython-lint
+	find engine -name '*.pyx' -o -name '*.pxd' | PATH="$(abspath $(BIN)):$$PATH" xargs -n 40 -P 4 cython-lint
 	$(BIN)/mypy
 
 bench: build $(VENV)/has-peers

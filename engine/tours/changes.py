@@ -62,7 +62,7 @@ def _edge_swap(
     _: "TourObjective", problem: JobProblem, schedule: Json, stream: Stream
 ) -> Iterator[Moment]:
     started = time.monotonic()
-    problem.reference = reference_tour(problem.graph, stream.seed())
+    problem.reference = reference_tour(problem.graph, stream.seed(), problem.must_stop)
     problem.leave_off_the_clock(time.monotonic() - started)
     return between_epochs(schedule, partial(_swap, problem, schedule["change"]["edges"], stream))
 

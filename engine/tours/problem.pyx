@@ -104,6 +104,11 @@ cdef class TourProblem(Problem):
 
     def leave_off_the_clock(self, double seconds):
         self.started += seconds
+        self.polled_at = self.attended_at = self.elapsed()
+
+    def must_stop(self):
+        """Takes a cancel during set-up, when nothing is being counted yet."""
+        return self.poll()
 
     def set_weights(self, a, b, weights, *, afresh=False):
         """Overrides edges; `afresh` first takes back all earlier overrides."""

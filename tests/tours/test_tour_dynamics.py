@@ -180,3 +180,20 @@ def test_a_listed_event_passes_over_a_city_that_a_live_change_removed():
     problem.apply_event({"remove": [0, 1, 2], "edges": [[1, 2, 5.0]]})
     problem.environment_changed()
     assert (problem.solution(), problem.best_value()) == ({"tour": [2]}, 0)
+
+
+def test_a_cancel_is_taken_while_the_reference_tour_is_made():
+    class Cancel(engine.Monitor):
+        first_seen = None
+
+        def progress(self, progress):
+            self.first_seen = progress.evaluations
+
+        def cancelled(self):
+            return True
+
+    cities = np.random.default_rng(1).random((20_000, 2)).tolist()
+    schedule = {"every": 10**6, "change": {"type": "edge_swap"}}
+    monitor = Cancel()
+    result = engine.solve({"objective": {"cities": cities}, "schedule": schedule}, monitor=monitor)
+    assert (result.stopped, monitor.first_seen) == ("cancelled", 0)
