@@ -4,8 +4,9 @@ from libc.string cimport memcpy
 
 from engine.continuous.swarms.swarm cimport (
     BARE_BONES, FULLY_INFORMED, GLOBAL_BEST, LOCAL_BEST, Swarm, Weights,
-    bare_bones, guided, informed, limited, repaired,
+    bare_bones, best_side, guided, informed, limited, repaired,
 )
+from engine.core.maths cimport at_most
 from engine.core.rng cimport fill_coarse, fill_normal
 from engine.core.simd cimport const_row, kernel, row, whole_lanes
 
@@ -38,16 +39,19 @@ cdef kernel move_global(
 
 
 cdef kernel move_local(
-    row x, row v, const_row p, const_row u, const_row moves, const_row ring, const_row sides,
-    Slice s,
+    row x, row v, const_row p, const_row u, const_row moves, const_row sides, Slice s
 ) noexcept nogil:
+    """`sides` is each guide's offset on the ring, -1 to 1, or -2 or 2 where the ring wraps."""
     cdef int j, i, k, cells = s.rows * s.lanes
-    cdef double low, high, width, velocity, guide, left, right
+    cdef double low, high, width, velocity, guide, left, right, first, last
     for j in range(s.rows):
         low, high, width = s.lower[j], s.upper[j], s.width[j]
+        first, last = p[j * s.lanes], p[j * s.lanes + s.size - 1]
         for i in range(s.lanes):
             k = j * s.lanes + i
-            left, right = ring[3 * j * s.lanes + i], ring[3 * j * s.lanes + i + 2]
+            left, right = p[k - 1], p[k + 1]
+            left = last if sides[i] < -1.0 else left
+            right = first if sides[i] > 1.0 else right
             guide = left if sides[i] < 0.0 else p[k]
             guide = right if sides[i] > 0.0 else guide
             velocity = limited(
@@ -55,6 +59,23 @@ cdef kernel move_local(
             )
             v[k] = velocity if moves[i] else v[k]
             x[k] = repaired(x[k] + velocity, p[k], low, high)
+
+
+cdef kernel choose_sides(row sides, const_row scores, int size) noexcept nogil:
+    cdef int i
+    for i in range(1, size - 1):
+        sides[i] = best_side(scores[i - 1], scores[i], scores[i + 1])
+    sides[0] = best_side(scores[size - 1], scores[0], scores[1])
+    sides[size - 1] = best_side(scores[size - 2], scores[size - 1], scores[0])
+    sides[0] *= 2.0 if sides[0] < 0.0 else 1.0
+    sides[size - 1] *= 2.0 if sides[size - 1] > 0.0 else 1.0
+
+
+cdef kernel compare(row improved, row p_scores, const_row scores, int size) noexcept nogil:
+    cdef int i
+    for i in range(size):
+        improved[i] = 1.0 if scores[i] < p_scores[i] else 0.0
+        p_scores[i] = at_most(p_scores[i], scores[i])
 
 
 cdef kernel move_informed(
@@ -113,7 +134,7 @@ cdef class BatchedSwarm(Swarm):
         self.draws = self.arena.doubles(3 * self.rows_at_once * self.lanes)
         self.ring = self.arena.doubles(3 * self.rows_at_once * self.lanes)
         self.scores = self.arena.doubles(self.lanes)
-        self.moves = self.arena.doubles(self.lanes)
+        self.moves = self.arena.copy_doubles([1.0] * self.lanes)
         self.sides = self.arena.doubles(self.lanes)
         self.improved = self.arena.doubles(self.lanes)
 
@@ -124,14 +145,13 @@ cdef class BatchedSwarm(Swarm):
         self.problem.evaluate(self.p, self.lanes, self.size, self.p_scores)
 
     cdef void fly(self) noexcept nogil:
-        cdef int i, neighbour, first = 0
+        cdef int i, first = 0
         cdef bint large = self.cells > 1 << 20
-        for i in range(self.size):
-            self.moves[i] = not self.must_jump(i)
-        if self.rule == LOCAL_BEST:
+        if self.jumps is not None:
             for i in range(self.size):
-                neighbour = self.best_neighbour(i)
-                self.sides[i] = 0 if neighbour == i else 1 if neighbour == self.after(i) else -1
+                self.moves[i] = not self.must_jump(i)
+        if self.rule == LOCAL_BEST:
+            choose_sides(self.sides, self.p_scores, self.size)
         while first < self.n:
             self.move(first, min(self.rows_at_once, self.n - first))
             first += self.rows_at_once
@@ -146,9 +166,6 @@ cdef class BatchedSwarm(Swarm):
         self.problem.evaluate(self.x, self.lanes, self.size, self.scores)
         if not self.problem.stopped:
             self.learn()
-
-    cdef inline int after(self, int particle) noexcept nogil:
-        return particle + 1 if particle + 1 < self.size else 0
 
     cdef void move(self, int first, int rows) noexcept nogil:
         cdef Py_ssize_t at = <Py_ssize_t>first * self.lanes
@@ -167,17 +184,16 @@ cdef class BatchedSwarm(Swarm):
             fill_coarse(self.rng, self.draws, 2 * cells)
             move_global(x, v, p, self.draws, self.moves, s)
         elif self.rule == FULLY_INFORMED:
-            self.unroll_ring(p, rows, self.size // 2 + 1)
+            self.unroll_ring(p, rows)
             fill_coarse(self.rng, self.draws, 3 * cells)
             move_informed(x, v, p, self.draws, self.moves, self.ring, s)
         else:
-            self.unroll_ring(p, rows, 1)
             fill_coarse(self.rng, self.draws, 2 * cells)
-            move_local(x, v, p, self.draws, self.moves, self.ring, self.sides, s)
+            move_local(x, v, p, self.draws, self.moves, self.sides, s)
 
-    cdef void unroll_ring(self, const double* p, int rows, int repeated) noexcept nogil:
+    cdef void unroll_ring(self, const double* p, int rows) noexcept nogil:
         """Lays each row out as last, all, first few, so that neighbours are at fixed offsets."""
-        cdef int j
+        cdef int j, repeated = self.size // 2 + 1
         cdef double* ring
         for j in range(rows):
             ring = self.ring + 3 * j * self.lanes
@@ -187,15 +203,15 @@ cdef class BatchedSwarm(Swarm):
 
     cdef void learn(self) noexcept nogil:
         cdef int i, leader = -1
-        cdef bint better
         cdef double best = self.g_score
-        for i in range(self.size):
-            better = self.scores[i] < self.p_scores[i]
-            self.improved[i] = better
-            self.failures[i] = min(self.failures[i] + 1 - better, 1 << 30)
-            self.p_scores[i] = min(self.scores[i], self.p_scores[i])
-            if self.scores[i] < best:
-                best, leader = self.scores[i], i
+        cdef const double* scores = self.scores
+        compare(self.improved, self.p_scores, scores, self.size)
         remember(self.p, self.x, self.improved, self.n, self.lanes)
+        if self.jumps is not None:
+            for i in range(self.size):
+                self.failures[i] += self.improved[i] == 0.0
+        for i in range(self.size):
+            if scores[i] < best:
+                best, leader = scores[i], i
         if leader >= 0:
             self.follow(leader)

@@ -4,7 +4,7 @@ from libc.string cimport memcpy
 
 from engine.continuous.swarms.swarm cimport (
     BARE_BONES, FULLY_INFORMED, GLOBAL_BEST, Swarm, Weights,
-    bare_bones, guided, informed, limited, repaired,
+    bare_bones, best_side, guided, informed, limited, repaired,
 )
 from engine.core.rng cimport fill_coarse, fill_normal
 from engine.core.simd cimport const_row, kernel, row
@@ -53,6 +53,12 @@ cdef class SequentialSwarm(Swarm):
 
     cdef inline double* memory(self, int particle) noexcept nogil:
         return self.p + particle % self.size * self.across
+
+    cdef inline int best_neighbour(self, int i) noexcept nogil:
+        cdef int left = (i + self.size - 1) % self.size, right = (i + 1) % self.size
+        return i + self.size + <int>best_side(
+            self.p_scores[left], self.p_scores[i], self.p_scores[right]
+        )
 
     cdef void draw_memories(self) noexcept nogil:
         cdef int i

@@ -45,11 +45,15 @@ cdef class Swarm(ContinuousAlgorithm):
     cdef void take_off(self) noexcept nogil
     cdef void fly(self) noexcept nogil
     cdef void follow(self, int particle) noexcept nogil
-    cdef int best_neighbour(self, int particle) noexcept nogil
     cdef void jump(self, int particle) noexcept nogil
 
     cdef inline bint must_jump(self, int particle) noexcept nogil:
         return self.jumps is not None and self.failures[particle] > self.stagnation_limit
+
+
+cdef inline double best_side(double left, double own, double right) noexcept nogil:
+    """Which of three scores on the ring is the best: -1, 0 or 1."""
+    return 1.0 if right < at_most(own, left) else -1.0 if left < own else 0.0
 
 
 # The moves of one coordinate. Each u is uniform in [0, 1).

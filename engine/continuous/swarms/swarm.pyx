@@ -27,7 +27,7 @@ cdef class Swarm(ContinuousAlgorithm):
         self.across, self.down, self.cells = across, down, cells
         self.x = self.arena.doubles(cells)
         self.v = self.arena.doubles(cells)
-        self.p = self.arena.doubles(cells)
+        self.p = self.arena.doubles(cells + 16) + 8  # lanes read their neighbours past both ends
 
     cdef void draw_memories(self) noexcept nogil:
         """Draws every p in the start region."""
@@ -90,13 +90,6 @@ cdef class Swarm(ContinuousAlgorithm):
         self.g_score = self.p_scores[particle]
         for j in range(self.n):
             self.g[j] = self.p[particle * self.across + j * self.down]
-
-    cdef int best_neighbour(self, int particle) noexcept nogil:
-        """Of the particle itself and the two beside it on the ring."""
-        cdef int left = particle - 1 if particle else self.size - 1
-        cdef int right = particle + 1 if particle + 1 < self.size else 0
-        cdef int best = left if self.p_scores[left] < self.p_scores[particle] else particle
-        return right if self.p_scores[right] < self.p_scores[best] else best
 
     cdef void jump(self, int particle) noexcept nogil:
         cdef Py_ssize_t first = particle * self.across
