@@ -18,10 +18,11 @@ import numpy as np
 
 cdef enum:
     # Item by item. A comparison gives 1 or 0, or NaN if either side is undefined.
-    ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MINIMUM, MAXIMUM, ATAN2
+    ADD, SUBTRACT, MULTIPLY
+    AFFINE  # a * table[0] + table[1]
+    DIVIDE, POWER, MINIMUM, MAXIMUM, ATAN2
     LESS, LESS_EQUAL, EQUAL, SELECT
     ABS, SQRT, EXP, LOG, SIN, COS, FLOOR, ROUND
-    AFFINE  # a * table[0] + table[1]
     # The same, but too rare to be worth vector code.
     MODULO, EXPM1, LOG1P, LOG_BASE
     # Between rows.
@@ -31,9 +32,9 @@ cdef enum:
 OPERATIONS = {
     name: code
     for code, name in enumerate(
-        """add subtract multiply divide power minimum maximum atan2
+        """add subtract multiply affine divide power minimum maximum atan2
         less less_equal equal select
-        abs sqrt exp log sin cos floor round affine
+        abs sqrt exp log sin cos floor round
         modulo expm1 log1p log_base
         constants repeat gather copy sum product least greatest""".split()
     )
@@ -104,11 +105,10 @@ cdef inline void powers(row out, const_row a, const_row b, Py_ssize_t size) noex
             out[k] = -out[k]
 
 
-cdef kernel map_items(
-    int operation, row out, const_row a, const_row b, const_row c, const_row table, Py_ssize_t size
+cdef inline void arithmetic(
+    int operation, row out, const_row a, const_row b, const_row table, Py_ssize_t size
 ) noexcept nogil:
     cdef Py_ssize_t k
-    cdef double t, other
     if operation == ADD:
         for k in range(size):
             out[k] = a[k] + b[k]
@@ -118,10 +118,24 @@ cdef kernel map_items(
     elif operation == MULTIPLY:
         for k in range(size):
             out[k] = a[k] * b[k]
-    elif operation == AFFINE:
+    else:
         for k in range(size):
             out[k] = a[k] * table[0] + table[1]
-    elif operation == DIVIDE:
+
+
+cdef kernel map_arithmetic(
+    int operation, row out, const_row a, const_row b, const_row table, Py_ssize_t size
+) noexcept nogil:
+    """Most instructions are these, so they are spared the long entry of `map_items`."""
+    arithmetic(operation, out, a, b, table, size)
+
+
+cdef kernel map_items(
+    int operation, row out, const_row a, const_row b, const_row c, Py_ssize_t size
+) noexcept nogil:
+    cdef Py_ssize_t k
+    cdef double t, other
+    if operation == DIVIDE:
         for k in range(size):
             t = a[k] / b[k]
             out[k] = t if b[k] else NAN
@@ -175,16 +189,22 @@ cdef kernel map_items(
             out[k] = atan2(a[k], b[k])
 
 
-cdef void apply_items(
+cdef inline void apply_items(
     int operation, double* out, const double* a, const double* b, const double* c,
     const double* table, Py_ssize_t size,
 ) noexcept nogil:
     cdef Py_ssize_t k
-    if operation < MODULO:
-        map_items(operation, out, a, b, c, table, size)
-        return
-    for k in range(size):
-        out[k] = rare_item(operation, a[k], b[k], table[0])
+    if operation <= AFFINE and size == 1:
+        arithmetic(operation, out, a, b, table, 1)
+    elif operation <= AFFINE:
+        map_arithmetic(operation, out, a, b, table, size)
+    elif size == 1 and (operation == SIN or operation == COS):
+        out[0] = sin(a[0]) if operation == SIN else cos(a[0])
+    elif operation < MODULO:
+        map_items(operation, out, a, b, c, size)
+    else:
+        for k in range(size):
+            out[k] = rare_item(operation, a[k], b[k], table[0])
 
 
 cdef double rare_item(int operation, double a, double b, double constant) noexcept nogil:
