@@ -38,7 +38,11 @@ def by_algorithm() -> None:
         f"alone costs {costs['batch']:.0f} ns for each point in a batch of 50, and "
         f"{costs['single']:.0f} ns for a single point, which is how an algorithm must call it "
         "when each point depends on the last.\n\n"
-        + table(["Algorithm", "ns for each evaluation", "Times batch", "Times single"], rows),
+        + table(["Algorithm", "ns for each evaluation", "Times batch", "Times single"], rows)
+        + "\n\n`acor` has two ants an iteration, so there is nothing to batch: in a profile the "
+        "function takes 25% of its time, normal draws 20%, distance sums 18%, and ranking and "
+        "copying about 20%. `cma_es` does matrix work, quadratic in the dimension, for each point, "
+        "and `auto` runs it and one-point searches.",
     )
 
 

@@ -83,7 +83,7 @@ def main() -> None:
         trivial, health = alternate(
             10, lambda: http.solve(TRIVIAL), lambda: http.call("/healthz"), repeats=50
         )
-        served, direct = alternate(7, lambda: http.solve(second), lambda: engine.solve(second))
+        served, direct = alternate(15, lambda: http.solve(second), lambda: engine.solve(second))
         alone, paired = alternate(3, lambda: run_batch(one, fifth), lambda: run_batch(two, fifth))
     rows = [
         compare("A one-second job through HTTP", served, "`engine.solve`", direct),

@@ -36,14 +36,14 @@ def main() -> None:
             bounds = [float(ends[0]) for ends in problem.get_bounds()]
             objective = {"benchmark": name, "dimension": DIMENSION, "bounds": bounds}
             ours = solving(objective, algorithm, PARTICLES * ITERATIONS, **parameters)
-            costs = least_costs({"ours": ours, "peer": peer(problem, options)})
+            costs = least_costs({"ours": ours, "peer": peer(problem, options)}, rounds=15)
             ratios.append(costs["peer"] / costs["ours"])
             cells.append(f"**{ratios[-1]:.1f}** ({costs['peer']:.0f} / {costs['ours']:.0f})")
         rows.append([label, *cells, f"**{geometric_mean(ratios):.1f}**"])
     publish(
         "Swarms beside pygmo",
         f"`python -m benchmarks.swarm_speed`. {DIMENSION} dimensions, {PARTICLES} particles, "
-        f"{ITERATIONS:,} iterations, one thread, the same bounds; the best of 5 alternating runs. "
+        f"{ITERATIONS:,} iterations, one thread, the same bounds; the best of 15 alternating runs. "
         f"Each cell is how many times faster we are than pygmo {pygmo.__version__} (its CPU "
         "nanoseconds for each evaluation / ours).\n\n"
         + table(["Swarm", *map(str.capitalize, FUNCTIONS), "Geometric mean"], rows),
