@@ -12,16 +12,16 @@ SETTINGS = ((500, 30), (5000, 30), (375_000, 10))
 
 # Tables 12 and 13 of the ARACO thesis: after 500 and 5,000 of what it calls evaluations.
 PUBLISHED = {
-    "Chebyshev": (5.60e9, 5.23e6),
-    "Inverse Hilbert": (1.9243, 1.3992),
-    "Lennard-Jones": (12.6736, 8.3911),
-    "Rastrigin": (5.6495, 3.3252),
-    "Griewank": (1.0635, 1.0085),
-    "Weierstrass": (10.5288, 2.2961),
-    "Schwefel": (1.0005, 1.0001),
-    "Schaffer F6": (1.8266, 1.2062),
-    "Happy Cat": (3.0513, 2.4945),
-    "Ackley": (12.9822, 10.8957),
+    "F1 Chebyshev": (5.60e9, 5.23e6),
+    "F2 inverse Hilbert": (1.9243, 1.3992),
+    "F3 Lennard-Jones": (12.6736, 8.3911),
+    "F4 Rastrigin": (5.6495, 3.3252),
+    "F5 Griewank": (1.0635, 1.0085),
+    "F6 Weierstrass": (10.5288, 2.2961),
+    "F7 Schwefel": (1.0005, 1.0001),
+    "F8 Schaffer F6": (1.8266, 1.2062),
+    "F9 Happy Cat": (3.0513, 2.4945),
+    "F10 Ackley": (12.9822, 10.8957),
 }
 
 
@@ -48,7 +48,7 @@ def main() -> None:
         library = find_data(scratch)
         for number, (name, published) in enumerate(PUBLISHED.items(), 1):
             ours = [mean_value(number, *setting, library) for setting in SETTINGS]
-            rows.append([f"F{number} {name}", *(f"{value:.5g}" for value in (*published, *ours))])
+            rows.append([name, *(f"{value:.5g}" for value in (*published, *ours))])
     header = ["Function", 'ARACO, "500"', 'ARACO, "5,000"']
     header += [f"`auto`, {evaluations:,}" for evaluations, _ in SETTINGS]
     publish(

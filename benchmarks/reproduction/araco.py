@@ -2,6 +2,7 @@
 
 import statistics
 
+from benchmarks.cec2019_auto import PUBLISHED
 from benchmarks.report import table
 from benchmarks.reproduction.runs import PLACES, Average, Sections, figure, prose, read, run
 from engine import DocumentError
@@ -47,18 +48,6 @@ TABLE_10 = {
     "bohachevsky": ((39, 35, 58, 25, 34), (153, 169, 182, 119, 168)),
     "hansen": ((183, 225, 197, 57, 158), (205, 261, 260, 113, "188, 95%")),
     "six_hump_camel": ((30, 37, 43, 45, 36), (166, 174, 177, "0%", 176)),
-}
-TABLE_12 = {
-    "F1 Chebyshev": 5.6e9,
-    "F2 inverse Hilbert": 1.9243,
-    "F3 Lennard-Jones": 12.6736,
-    "F4 Rastrigin": 5.6495,
-    "F5 Griewank": 1.0635,
-    "F6 Weierstrass": 10.5288,
-    "F7 Schwefel": 1.0005,
-    "F8 Schaffer F6": 1.8266,
-    "F9 Happy Cat": 3.0513,
-    "F10 Ackley": 12.9822,
 }
 BOTH_UNITS = ("iterations", "evaluations")
 
@@ -168,7 +157,7 @@ def table_12() -> str:
     except DocumentError:  # the competition's data has not been added
         competition = {}
     rows = []
-    for name, published in TABLE_12.items():
+    for name, (published, _) in PUBLISHED.items():
         label = name.split()[0]
         cells = [
             printed[label, "iterations"],
