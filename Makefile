@@ -39,5 +39,5 @@ $(BIN)/pip:
 # Installs the dependencies with one extra, but not the project, which runs from this folder.
 $(VENV)/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python .ci/requirements.py $* > $@.txt
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement $@.txt
+	$(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --requirement $@.txt
 	@mv $@.txt $@

@@ -22,7 +22,7 @@ NO_SUCH_ID = "0" * 32
         ("POST", "/v1/jobs", b'{"seed": "\\ud800"}', 400, "surrogate"),
         ("POST", "/v1/jobs", b"[" * 100_000, 400, "nested more than 32"),
         ("POST", "/v1/jobs", b"\x1f\x8bnot gzip", 400, "gzip"),
-        ("POST", "/v1/jobs", gzip.compress(b"") * 20_000, 400, "members"),
+        ("POST", "/v1/jobs", gzip.compress(b"", mtime=0) * 20_000, 400, "members"),
         ("POST", "/v1/jobs", b"[]", 422, "object"),
         ("POST", "/v1/jobs", b'{"stop": {"target": NaN}}', 422, "stop.target"),
         ("POST", "/v1/jobs", b'{"initial": [0, 1e999]}', 422, "initial.1"),

@@ -79,7 +79,11 @@ def test_a_fault_stands_beside_its_field_and_the_typing_is_kept(app, noun, field
     assert f'value="{text}"' in page.text or inside(page, field) == text
 
 
-@pytest.mark.parametrize("content", [RECTANGLE, gzip.compress(RECTANGLE), b"0,0\n3,4\n3,0\n0,4\n"])
+@pytest.mark.parametrize(
+    "content",
+    [RECTANGLE, gzip.compress(RECTANGLE), b"0,0\n3,4\n3,0\n0,4\n"],
+    ids=["tsplib", "gzip", "csv"],
+)
 def test_a_file_of_cities_becomes_the_objective(app, content):
     client = app.client()
     response = send(client, "job", JOB_FORM.show(QUICK | {"algorithm": "mmas"}), content)
