@@ -59,7 +59,7 @@ _CHANGES = {
     for kind in (ContinuousObjective, TourObjective)
     for name, change in kind.change_types.items()
 }
-_SCHEDULES = {
+_SCHEDULES: Forms = {
     "PeriodicSchedule": PeriodicSchema.from_dict(
         {"change": _one_of(_CHANGES, "What happens between epochs.", required=True)}
     ),

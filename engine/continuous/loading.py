@@ -208,6 +208,6 @@ def _read_shift(request: Json, space: Space, pivot: Floats) -> Floats:
     request["shift"] = int(given)
     low, high = space.bounds
     share = 0.25 + 0.5 * Stream(int(given), Purpose.SHIFT).uniform(pivot.size)
-    shift: Floats = low + share * (high - low) - pivot  # into the middle half of the bounds
-    shift[space.is_integer] = np.rint(shift[space.is_integer])
-    return shift
+    drawn: Floats = low + share * (high - low) - pivot  # into the middle half of the bounds
+    drawn[space.is_integer] = np.rint(drawn[space.is_integer])
+    return drawn

@@ -50,7 +50,7 @@ class _Constraint:
         )
 
     def equalities(self) -> list[bool]:
-        equal = np.count_nonzero(self.lower == self.upper)
+        equal = int(np.count_nonzero(self.lower == self.upper))
         return [k < equal for k in range(self.residuals(np.zeros_like(self.lower)).size)]
 
 

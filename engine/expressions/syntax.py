@@ -31,7 +31,7 @@ class Source:
         self.text = text
         self.path = path
         self._origins: list[int] = []  # for each character of the parsed code, its place in `text`
-        pieces = []
+        pieces: list[str] = []
         for index, character in enumerate(text):
             piece = " " if character.isspace() else _SPELLINGS.get(character, character)
             if character == "=" and not _LONE_EQUALS.match(text, index):

@@ -56,10 +56,10 @@ class Translator:
         """Terms that must be at most 0, or, where marked True, equal to it."""
         self._source = source
         node = source.parse()
-        loop = None
+        loop: Loop | None = None
         match node:
-            case ast.Call(ast.Name("all"), [ast.GeneratorExp() | ast.ListComp() as loop], []):
-                node = loop.elt
+            case ast.Call(ast.Name("all"), [ast.GeneratorExp() | ast.ListComp() as inner], []):
+                loop, node = inner, inner.elt
         if not isinstance(node, ast.Compare):
             raise source.error(node, "a constraint needs <=, >= or ==")
         sides = pairwise([node.left, *node.comparators])
@@ -225,10 +225,11 @@ class Translator:
         for index in indices:
             if items.size is None or items.looped:
                 raise TermError("only a list can be indexed")
+            size = items.size
             if isinstance(index, ast.Slice):
                 if open_ended:
                     raise TermError("a slice of x needs the number of variables: add `dimension`")
-                items = terms.take(items, self._slice(index, items.size, scope))
+                items = terms.take(items, self._slice(index, size, scope))
                 continue
             position = self._visit(index, scope)
             positions = _whole(position)
@@ -237,10 +238,10 @@ class Translator:
                     raise TermError(
                         "a negative index needs the number of variables: add `dimension`"
                     )
-                self.dimension = max(self.dimension, min(int(positions.max()) + 1, items.size))
-            if (outside := positions[(positions < -items.size) | (positions >= items.size)]).size:
-                raise TermError(f"index {outside[0]:.0f} is outside 0 to {items.size - 1}")
-            positions = np.asarray(positions % max(items.size, 1))
+                self.dimension = max(self.dimension, min(int(positions.max()) + 1, size))
+            if (outside := positions[(positions < -size) | (positions >= size)]).size:
+                raise TermError(f"index {outside[0]:.0f} is outside 0 to {size - 1}")
+            positions = np.asarray(positions % max(size, 1))
             items = terms.take(items, positions, looped=position.looped)
         return items
 
