@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-import werkzeug.test
 
 from engine import FolderLibrary
 from tests.support import ROOT
@@ -17,10 +16,8 @@ from tests.support.service import InProcess
 
 @pytest.fixture(autouse=True)
 def repeatable_draws(monkeypatch):
-    """The seeds that jobs draw in this process, and a form's boundary, repeat in every run."""
+    """The seeds that jobs draw in this process repeat in every run."""
     monkeypatch.setattr(secrets, "randbits", random.Random(1).getrandbits)
-    monkeypatch.setattr(werkzeug.test, "time", lambda: 0)
-    monkeypatch.setattr(werkzeug.test, "random", lambda: 0)
 
 
 @pytest.fixture(scope="session")

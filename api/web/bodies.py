@@ -10,7 +10,6 @@ from typing import IO, Any, BinaryIO
 
 import orjson
 from flask import Response, g, request
-from werkzeug.datastructures import FileStorage, MultiDict
 from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
@@ -19,10 +18,11 @@ from api.store.idempotency import Idempotency
 from api.strict_json import dumps, parse_document
 from api.web.context import owner, service, web
 from api.web.errors import Problem, invalid
+from api.web.multipart import Part, read_parts
 
 _GZIP_MARK = b"\x1f\x8b"
 _MOST_GZIP_MEMBERS = 10_000
-_MOST_FORM_PARTS = 1_200  # The dashboard's largest form has about 1,000 fields.
+_MULTIPART = "multipart/form-data"
 _DISCARD_SECONDS = 5
 _LONGEST_IDEMPOTENCY_KEY = 255
 
@@ -91,30 +91,34 @@ def read_json() -> Any:
 def read_file() -> tuple[bytes, str | None]:
     """The body, or the one file of a multipart form, and that file's name."""
     content, name = _read(), None
-    if request.mimetype == "multipart/form-data":
-        fields, files = _parse_form(content)
-        uploads = [(file.read(), file.filename) for _, file in files.items(multi=True)]
-        uploads = uploads or [(text.encode(), None) for _, text in fields.items(multi=True)]
+    if request.mimetype == _MULTIPART:
+        parts = _parts(content)
+        uploads = [part for part in parts if part.file_name is not None] or parts
         if len(uploads) != 1:
             raise invalid({"file": [f"The form must hold one file; it holds {len(uploads)}."]})
-        content, name = uploads[0]
+        content, name = uploads[0].content, uploads[0].file_name
     return _unpacked(content), name
 
 
 def read_form() -> tuple[dict[str, str], bytes, str | None]:
     """A form's fields, and the content and name of its `file`, if one was chosen."""
-    fields, files = _parse_form(_read())
-    if file := files.get("file"):
-        return fields.to_dict(), _unpacked(file.read()), file.filename
-    return fields.to_dict(), b"", None
+    content = _read()
+    if request.mimetype != _MULTIPART:
+        _, form, _ = FormDataParser().parse(io.BytesIO(content), request.mimetype, len(content))
+        return form.to_dict(), b"", None
+    parts = _parts(content)
+    fields = {p.name: p.content.decode(errors="replace") for p in parts if p.file_name is None}
+    if file := next((part for part in parts if part.name == "file" and part.file_name), None):
+        return fields, _unpacked(file.content), file.file_name
+    return fields, b"", None
 
 
-def _parse_form(content: bytes) -> tuple[MultiDict[str, str], MultiDict[str, FileStorage]]:
-    parser = FormDataParser(lambda *_, **__: io.BytesIO(), max_form_parts=_MOST_FORM_PARTS)
-    _, fields, files = parser.parse(
-        io.BytesIO(content), request.mimetype, len(content), request.mimetype_params
-    )
-    return fields, files
+def _parts(content: bytes) -> list[Part]:
+    try:
+        return read_parts(content, request.mimetype_params.get("boundary", ""))
+    except ValueError:
+        fault = "The multipart form is broken or cut short. Let your client set its Content-Type."
+        raise invalid({"file": [fault]}) from None
 
 
 def discard_rest(stream: BinaryIO) -> None:
