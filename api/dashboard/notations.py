@@ -74,7 +74,11 @@ def _definitions(text: str, notation: Notation) -> dict[str, Any]:
             raise DocumentError.at("", f"The line {quoted(line)} needs a name and a colon.")
         if (name := match[1].strip()) in defined:
             raise DocumentError.at("", f"{quoted(name)} appears twice.")
-        defined[name] = notation.read(match[2].strip())
+        try:
+            defined[name] = notation.read(match[2].strip())
+        except DocumentError as error:
+            faults = [f"{name}: {fault}" for found in error.errors.values() for fault in found]
+            raise DocumentError({"": faults}) from None
     return defined
 
 
@@ -86,6 +90,10 @@ def _listed_definitions(defined: Any, notation: Notation) -> str:
 
 def _pair(text: str) -> list[Any]:
     ends = text.split(",") if "," in text else [word for word in text.split() if word != "to"]
+    if len(ends) > 2:
+        raise DocumentError.at(
+            "", "Must be two numbers with no comma inside either, as in 0.5, 2000."
+        )
     return [None if end.strip().lower() in _NO_LIMIT else _scalar(end.strip()) for end in ends]
 
 

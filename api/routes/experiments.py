@@ -26,7 +26,7 @@ from api.store.jobs import UNFINISHED, NewJob
 from api.strict_json import dumps
 from api.web.bodies import attachment, idempotency, json_response, read_json
 from api.web.context import owner, service, web
-from api.web.errors import Problem
+from api.web.errors import Problem, invalid
 from api.web.waiting import TooManyWaiters
 from engine import DocumentError
 
@@ -53,6 +53,8 @@ def submit(document: Any, repeat: Idempotency | None = None) -> str:
     """Validate, store and announce an experiment. Returns its id."""
     if earlier := look_up(service().database, repeat):
         return earlier
+    if isinstance(document, dict) and "objective" in document and "objectives" not in document:
+        raise invalid({"objectives": ["This is a single job. Post it to /v1/jobs."]})
     design = prepare_experiment(
         document, library=service().library(owner()), limits=service().limits
     )

@@ -84,6 +84,12 @@ def _outline(instance: Instance, name: str) -> dict[str, Any]:
     }
 
 
+def _advice_on_curl(content: bytes) -> str:
+    if request.mimetype != "application/x-www-form-urlencoded" or b"\n" in content:
+        return ""
+    return " The body is one line. With curl, use --data-binary @FILE, since -d drops line ends."
+
+
 def _describe(row: Row) -> dict[str, Any]:
     created_at = schemas.timestamp(row.created_at)
     return {"id": row.id, **orjson.loads(row.description), "created_at": created_at}
@@ -111,7 +117,7 @@ def upload_instance(query: dict[str, Any]) -> Response:
     try:
         row = store(content, file_name=file_name, name=query.get("name"), repeat=repeat)
     except InstanceError as error:
-        raise invalid({"file": [str(error)]}) from None
+        raise invalid({"file": [f"{error}{_advice_on_curl(content)}"]}) from None
     location = f"{request.script_root}/v1/instances/{row.id}"
     return json_response(_describe(row), 201, {"Location": location})
 

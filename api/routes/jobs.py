@@ -21,7 +21,7 @@ from api.store.webhooks import Webhook
 from api.strict_json import dumps
 from api.web.bodies import attachment, idempotency, json_response, read_json
 from api.web.context import owner, service, web
-from api.web.errors import Problem
+from api.web.errors import Problem, invalid
 from api.web.waiting import TooManyWaiters
 from api.webhooks.signing import keys_of
 from engine import DocumentError
@@ -64,6 +64,8 @@ def submit(document: Any, repeat: Idempotency | None = None) -> str:
     """Validate, store and announce a job. Returns its id."""
     if earlier := look_up(service().database, repeat):
         return earlier
+    if isinstance(document, dict) and "objectives" in document and "objective" not in document:
+        raise invalid({"objective": ["This is an experiment. Post it to /v1/experiments."]})
     plan = plan_for(document)
     check_result_size(plan)
     external.check_size(plan)

@@ -115,7 +115,8 @@ def _constraints(objective: ContinuousObjective, found: Json, most: int) -> Tabl
 
     caption = (
         "The slack is how far one side may move before the constraint breaks, so one near 0 limits "
-        "the answer. An equality's is minus what it is off by. Of several, the least is shown."
+        "the answer. An equality that is off by d has the slack -d. A line with several "
+        "comparisons shows their least slack."
     )
     columns = {"Constraint": False, "Slack": True, "State": False}
     return _table("constraints", "Constraints", columns, judged(), texts, most, caption)

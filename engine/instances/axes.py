@@ -166,7 +166,9 @@ def by_content(sheet: Sheet) -> Layout:
     rows = sheet.rows
     first = next((i for i, row in enumerate(rows[:SPARE_ROWS]) if holds_numbers(row)), None)
     if first is None:
-        raise InstanceError(f"No line holds two numbers. {EXPECTED}")
+        raise InstanceError(
+            f"No line holds two numbers, and addresses are not looked up. {EXPECTED}"
+        )
     width = max(row.width for row in rows[first : first + 20])
     numeric = _numeric_columns(rows[first : first + 20], width)
     # A row above with a number in such a column is a city with a mistake, not a title.

@@ -39,6 +39,22 @@ def like_degrees(points: Floats) -> bool:
     return bool(fine.mean() >= 0.5 and np.abs(sample).max() > 1)
 
 
+def mistyped_places(points: Floats) -> np.ndarray:
+    """Which [lat, lon] lie far from the rest, but among them once swapped or with another sign."""
+    sample = points[:: 1 + len(points) // _SAMPLE]
+    centre = np.median(sample, axis=0)
+
+    def off_centre(places: Floats) -> Floats:
+        return np.asarray(np.abs((places - centre + 180) % 360 - 180).max(axis=1))
+
+    radius = np.quantile(off_centre(sample), 0.7, method="lower")
+    mistyped = off_centre(points) > max(1, 10 * radius)
+    far = points[mistyped]
+    mended = (far[:, ::-1], far * (-1, 1), far * (1, -1), -far)
+    mistyped[mistyped] = np.min([off_centre(each) for each in mended], axis=0) <= 4 * radius
+    return mistyped
+
+
 def with_metric(instance: Instance, metric: str) -> Instance:
     """The same cities on a plane, as [x, y], or on Earth, as [lat, lon]."""
     if instance.coordinates is None:

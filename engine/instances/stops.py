@@ -10,7 +10,7 @@ from engine.core.aliases import Floats
 from engine.instances.angles import Pair, is_angle, read_angle, read_pair
 from engine.instances.axes import Layout
 from engine.instances.cells import JOINT, Row, as_ids, is_blank, is_number
-from engine.instances.guesses import like_degrees, within_degrees
+from engine.instances.guesses import like_degrees, mistyped_places, within_degrees
 from engine.instances.headings import columns_of, order_in, words
 from engine.instances.instance import Instance, InstanceError, Table, check_size, from_coordinates
 from engine.instances.labels import name_column, with_table
@@ -58,6 +58,11 @@ def read_stops(sheet: Sheet, layout: Layout, *, row_word: str = "line") -> Insta
             int(which.sum()),
         )
 
+    if row_word == "line" and len(sheet.rows) == 1 and body[0].width > 3:
+        sheet.warnings.append(
+            "The file is one line, and so one city. With curl, use --data-binary, since -d drops "
+            "line ends."
+        )
     if not placed.all():
         sheet.warnings.append(f"Left out for want of coordinates: {described(~placed)}.")
     at_zero = (points[:, :2] == 0).all(axis=1)
@@ -74,6 +79,14 @@ def read_stops(sheet: Sheet, layout: Layout, *, row_word: str = "line") -> Insta
             sheet.warnings.append(
                 f"Kept, though 0, 0 may stand for an unknown place: {described(at_zero)}. To "
                 "leave a stop out, empty its coordinates."
+            )
+    if metric == "haversine" and len(rows) > 3:
+        mistyped = placed.copy()
+        mistyped[placed] = mistyped_places(points[placed])
+        if mistyped.any():
+            sheet.warnings.append(
+                f"Kept, though far from all others: {described(mistyped)}. Check for a swapped "
+                "latitude and longitude, or a wrong sign."
             )
     check_size(len(rows), sheet.limits.cities)
     ids = _ids(sheet, rows, roles, placed)

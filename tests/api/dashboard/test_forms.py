@@ -148,6 +148,7 @@ def test_a_formula_is_read_as_people_type_it(client):
         ("jobs/new?example=formula", "objective.expression", "", "This is needed"),
         ("jobs/new?example=formula", "objective.bounds", "a: 1, 2\na: 3, 4", "'a' appears twice"),
         ("jobs/new?example=formula", "objective.bounds", "radius: 0,5, 2", "radius: "),
+        ("jobs/new?example=formula", "objective.bounds", "r: 0, 1,000", "no comma inside"),
         ("jobs/new?example=formula", "objective.constraints", "radius < 1\n</textarea>", "Item 2"),
         ("experiments/new", "algorithms.0.parameters.particles", "5, 0", "at least"),
         ("experiments/new", "objectives.2.dimension", "0", "at least 1"),

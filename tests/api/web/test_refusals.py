@@ -28,6 +28,8 @@ NO_SUCH_ID = "0" * 32
         ("POST", "/v1/jobs", b'{"initial": [0, 1e999]}', 422, "initial.1"),
         ("POST", "/v1/jobs", json.dumps(QUICK | {"algoritm": "pso"}), 422, "algorithm"),
         ("POST", "/v1/jobs", json.dumps(QUICK | {"algorithm": "psso"}), 422, "pso"),
+        ("POST", "/v1/jobs", b'{"objectives": []}', 422, "Post it to /v1/experiments"),
+        ("POST", "/v1/experiments", json.dumps(QUICK), 422, "Post it to /v1/jobs"),
         ("POST", "/v1/jobs?wait=61", json.dumps(QUICK), 422, "wait"),
         ("POST", "/v1/jobs?wait=nan", json.dumps(QUICK), 422, "wait"),
         ("POST", "/v1/jobs?wiat=1", json.dumps(QUICK), 422, "Did you mean 'wait'"),
