@@ -6,7 +6,7 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 
 from engine.instances.instance import InstanceError
-from engine.instances.text import quoted
+from engine.spec.errors import quoted
 from engine.spec.library import Library
 
 

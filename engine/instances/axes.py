@@ -22,7 +22,7 @@ from engine.instances.headings import (
 )
 from engine.instances.instance import InstanceError
 from engine.instances.sheet import SPARE_ROWS, Sheet
-from engine.instances.text import quoted
+from engine.spec.errors import quoted
 
 EXPECTED = (
     "Expected TSPLIB, a table with columns lat and lon or x and y, a list of roads with columns "

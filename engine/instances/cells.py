@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.aliases import Floats
 from engine.instances.instance import InstanceError
-from engine.instances.text import quoted
+from engine.spec.errors import quoted
 
 JOINT = "\x1f"  # decoded text holds no control characters
 

@@ -8,14 +8,16 @@ from itertools import chain
 import numpy as np
 
 from engine.core.aliases import Floats
+from engine.instances.axes import Layout
 from engine.instances.cells import JOINT, Row, as_ids, as_name, is_number
 from engine.instances.headings import MOST_HEADINGS, UNIT, edge_ends, has_role, words
 from engine.instances.instance import Instance, InstanceError, check_size, from_matrix
-from engine.instances.sheet import SPARE_ROWS, Sheet, most_rows, refuse_totals
-from engine.instances.text import quoted
+from engine.instances.sheet import SPARE_ROWS, Sheet, most_rows, refuse_extra_cells, refuse_totals
 from engine.instances.weights import is_weight, read_weights
+from engine.spec.errors import quoted
 
 _TIME = re.compile(r"\d:\d\d")
+_ABOVE_ZERO = re.compile(r"[0.,]*[1-9]")
 _SAMPLE = 200
 
 
@@ -37,7 +39,7 @@ def headed_edges(sheet: Sheet, *, beside_places: bool) -> Instance | None:
             continue
         if _are_ends(sample, ends) or (telling and not beside_places and _are_roads(sample, ends)):
             weights.sort(key=lambda column: _rank(headings[column]))
-            return _read(sheet, index + 1 + units, headings, ends, weights)
+            return read_edges(sheet, index + 1 + units, headings, ends, weights)
     return None
 
 
@@ -61,9 +63,71 @@ def bare_edges(sheet: Sheet) -> Instance | None:
                     f"column {quoted(headings[ends[1]])}. If the rows are places, head their "
                     "coordinates x and y, or lat and lon."
                 )
-                return _read(sheet, first, headings, ends, weights)
+                first += _states_the_size(sheet, first, ends)
+                return read_edges(sheet, first, headings, ends, weights)
         break
     return None
+
+
+def _states_the_size(sheet: Sheet, first: int, ends: tuple[int, int]) -> bool:
+    """Whether the first row counts the cities and the roads, as in OR-Library's p-median files."""
+    top, *body = sheet.rows_from(first, most_rows(sheet.limits), "roads")
+    if top.cell(ends[1]) != str(len(body)):
+        return False
+    cities = set(chain.from_iterable(_pairs(body, ends)))
+    if top.cell(ends[0]) != str(len(cities)) or top.cell(ends[1]) in cities:
+        return False
+    sheet.warnings.append(f"Line {top.line} was read as the numbers of cities and of roads.")
+    return True
+
+
+def warn_of_edges(sheet: Sheet, layout: Layout) -> None:
+    """A table whose headings name coordinates may list roads all the same."""
+    rows, headings, roles = sheet.rows[layout.first :], layout.headings, layout.roles
+    if len(rows) < 3:
+        return
+    if (ends := edge_ends(headings)) and _join_cities(rows, headings, ends, [*roles.values()]):
+        advice = "delete the columns of coordinates"
+    elif "x" in roles:
+        ends = roles["x"], roles["y"]
+        if not (_has_lengths(rows, headings, ends) and _are_ends(rows, ends, ring_is_enough=True)):
+            return
+        advice = "head those two columns from and to"
+    else:
+        return
+    sheet.warnings.append(
+        f"Each row was read as a place. If the rows are roads from {quoted(headings[ends[0]])} to "
+        f"{quoted(headings[ends[1]])}, {advice}."
+    )
+
+
+def _join_cities(
+    rows: Sequence[Row], headings: list[str], ends: tuple[int, int], taken: list[int]
+) -> bool:
+    """Whether columns such as from and to hold the ends of roads, rather than opening hours."""
+    weights = [c for c in _weight_columns(rows, len(headings), ends) if c not in taken]
+    if not weights or _TIME.search(rows[0].cell(ends[0])):
+        return False
+    if _are_ends(rows, ends, ring_is_enough=True):
+        return True
+    named = rows[0].cell(ends[0]) and not is_number(rows[0].cell(ends[0]))
+    return bool(named) and _are_roads(rows, ends)
+
+
+def _has_lengths(rows: Sequence[Row], headings: list[str], ends: tuple[int, int]) -> bool:
+    """Whether a column suits the roads between these ends. Points of a grid have no such column,
+    since a road from a city to itself has no length."""
+    loops = [row for row in rows if row.cell(ends[0]) == row.cell(ends[1])]
+    for column in _weight_columns(rows, len(headings), ends):
+        heading = headings[column]
+        is_third = column == len(headings) - 1 == max(ends) + 1 and min(ends) <= 1
+        if has_role(heading, "id") or has_role(heading, "demand"):
+            continue
+        if (is_third or has_role(heading, "weight")) and not any(
+            _ABOVE_ZERO.match(row.cell(column)) for row in loops
+        ):
+            return True
+    return False
 
 
 def _rank(heading: str) -> int:
@@ -94,7 +158,7 @@ def _are_roads(rows: Sequence[Row], ends: tuple[int, int]) -> bool:
     return len(rows) <= 2 or len(starts) == 1 or not starts.isdisjoint(stops)
 
 
-def _are_ends(rows: Sequence[Row], ends: tuple[int, int]) -> bool:
+def _are_ends(rows: Sequence[Row], ends: tuple[int, int], *, ring_is_enough: bool = False) -> bool:
     """The strong test: more distinct pairs than cities, most of which occur in both columns."""
     pairs = {pair for pair in _pairs(rows, ends) if pair[0] != pair[1]}
     starts, stops = {pair[0] for pair in pairs}, {pair[1] for pair in pairs}
@@ -102,10 +166,10 @@ def _are_ends(rows: Sequence[Row], ends: tuple[int, int]) -> bool:
     if "" in cities or any(is_number(city) and not as_ids([city]) for city in cities):
         return False
     shared = 2 * len(starts & stops) >= min(len(starts), len(stops))
-    return len(pairs) > len(cities) and 2 * len(pairs) >= len(rows) and shared
+    return len(pairs) + ring_is_enough > len(cities) and 2 * len(pairs) >= len(rows) and shared
 
 
-def _read(
+def read_edges(
     sheet: Sheet, first: int, headings: list[str], ends: tuple[int, int], weights: list[int]
 ) -> Instance:
     body, weight = sheet.rows_from(first, most_rows(sheet.limits), "roads"), weights[0]
@@ -146,12 +210,7 @@ def _cities(
     sheet: Sheet, body: Sequence[Row], width: int, ends: tuple[int, int]
 ) -> tuple[list[str], np.ndarray, np.ndarray]:
     """The labels in the order of their first mention, or of their numbers, and each road's ends."""
-    for row in body:
-        if row.width > width:
-            raise InstanceError(
-                f"Line {row.line} has {row.width} cells under {width} headings. Put quotes round "
-                "any name or number that contains the separator."
-            )
+    refuse_extra_cells(body, width)
     cells = list(chain.from_iterable(_pairs(body, ends)))
     spellings = dict.fromkeys(cells)
     if "" in spellings:
@@ -159,6 +218,13 @@ def _cities(
     by_key: dict[str, str] = {}
     for cell in spellings:
         by_key.setdefault(as_name(cell).casefold(), as_name(cell))
+    for name in map(as_name, spellings):
+        if name != (first := by_key[name.casefold()]):
+            sheet.warnings.append(
+                f"{quoted(first)} and {quoted(name)} were taken for one city. If they are two, "
+                "rename one."
+            )
+            break
     check_size(len(by_key), sheet.limits.matrix_cities, "A list of roads")
     keys = sorted(by_key, key=lambda key: as_ids([key]) or []) if as_ids([*by_key]) else [*by_key]
     position = {key: index for index, key in enumerate(keys)}

@@ -15,7 +15,8 @@ from engine.instances.instance import Instance, InstanceError, check_size, from_
 from engine.instances.records import Place, read_places, table_of
 from engine.instances.sheet import Sheet
 from engine.instances.spreadsheet import read_sheet
-from engine.instances.text import quoted, without_controls
+from engine.instances.text import without_controls
+from engine.spec.errors import quoted
 from engine.spec.limits import Limits
 
 _MOST_CONTAINERS = 3_000_000

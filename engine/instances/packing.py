@@ -4,6 +4,7 @@ import io
 import zipfile
 import zlib
 
+from engine.instances.delimited import MOST_COLUMNS
 from engine.instances.instance import InstanceError
 
 LARGEST_FILE = 256 * 2**20
@@ -21,7 +22,6 @@ _BLOCK = 2**16
 _PADDING = b",;|\t \r\n"
 _MOST_PADDING = 2**25
 _MATRIX_BYTES = _PADDING + b"0123456789.+-eEinfINaAul"
-_MOST_COLUMNS = 16_384
 _MATRIX_GROWTH = 1100  # more than one layer of gzip can give
 _MATRIX_GROWTH_BELOW = 2**23
 _OUT_OF_PROPORTION = (
@@ -130,7 +130,7 @@ def _require_matrix(content: bytes, sent: int, *, whole: bool) -> None:
     rows = around.replace(b"\r", b"\n").split(b"\n", 4)[1:4]
     width = max(map(_cell_count, rows), default=0)
     # The middle rows of a triangle are shorter, and there may be titles and empty lines.
-    is_square = 0 < width <= (lines + 100 if whole else _MOST_COLUMNS) and lines <= 4 * width + 100
+    is_square = 0 < width <= (lines + 100 if whole else MOST_COLUMNS) and lines <= 4 * width + 100
     if not is_square or len(content.translate(None, _MATRIX_BYTES)) > _ANY_GROWTH_BELOW:
         raise InstanceError(_OUT_OF_PROPORTION)
 

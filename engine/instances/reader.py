@@ -5,6 +5,7 @@ from dataclasses import replace
 from zipfile import ZipFile
 
 from engine.instances.delimited import split_rows
+from engine.instances.dimacs import is_dimacs, read_dimacs
 from engine.instances.guesses import with_likely_mark
 from engine.instances.instance import Instance, InstanceError
 from engine.instances.json_files import read_json
@@ -55,6 +56,8 @@ def read_instance(
         instance = read_xml(text, name, limits)
     elif is_tsplib(text):  # whose zeros and huge weights are meant as written
         instance = with_likely_mark(read_tsplib(text, name, limits), only_negative=True)
+    elif is_dimacs(text):
+        instance = with_likely_mark(read_dimacs(text, name, limits))
     else:
         sheet = Sheet(*split_rows(text, most_rows(limits)), name, limits)
         instance = with_likely_mark(read_sheet(sheet))

@@ -60,6 +60,15 @@ class Sheet:
         return read_numbers(rows, [name[:40] for name in columns], self.separator, self.warnings)
 
 
+def refuse_extra_cells(rows: Sequence[Row], headings: int) -> None:
+    for row in rows:
+        if row.width > headings:
+            raise InstanceError(
+                f"Line {row.line} has {row.width} cells under {headings} headings. Put quotes "
+                "round any name or number that contains the separator."
+            )
+
+
 def refuse_totals(last: Row) -> None:
     if _SUMMARY.fullmatch(last.packed.lstrip(JOINT).partition(JOINT)[0]):
         raise InstanceError(

@@ -3,10 +3,11 @@
 import re
 
 from engine.instances import axes
+from engine.instances.bare_matrices import bare_matrix, bare_triangle
 from engine.instances.cells import JOINT, holds_numbers
-from engine.instances.edges import bare_edges, headed_edges
+from engine.instances.edges import bare_edges, headed_edges, warn_of_edges
 from engine.instances.instance import Instance
-from engine.instances.matrices import bare_matrix, bare_triangle, labelled_matrix
+from engine.instances.labelled_matrices import labelled_matrix
 from engine.instances.sheet import Sheet
 from engine.instances.stops import read_stops
 
@@ -25,6 +26,7 @@ def read_headed_sheet(sheet: Sheet) -> Instance | None:
     if instance := labelled_matrix(sheet):
         return instance
     if layout := axes.by_usual_headings(sheet) or axes.by_other_headings(sheet):
+        warn_of_edges(sheet, layout)
         return read_stops(sheet, layout)
     layout = axes.by_notation(sheet)
     if instance := headed_edges(sheet, beside_places=layout is not None and not layout.several):

@@ -14,8 +14,8 @@ from engine.instances.guesses import like_degrees, mistyped_places, within_degre
 from engine.instances.headings import columns_of, order_in, words
 from engine.instances.instance import Instance, InstanceError, Table, check_size, from_coordinates
 from engine.instances.labels import name_column, with_table
-from engine.instances.sheet import Sheet, listed, refuse_totals
-from engine.instances.text import quoted
+from engine.instances.sheet import Sheet, listed, refuse_extra_cells, refuse_totals
+from engine.spec.errors import quoted
 
 _ON_EARTH = 'If they are degrees, give "metric": "haversine", or head the columns lat and lon.'
 _PLAIN_NUMBERS = re.compile(rf"(?:-?\d[\d.,]*+{JOINT}?)++")
@@ -129,11 +129,7 @@ def _check_widths(body: Sequence[Row], layout: Layout) -> None:
                 )
     widest = max(body, key=lambda row: row.packed.count(JOINT))
     if widest.width > width and layout.named_axes:
-        row = next(row for row in body if row.width > width)
-        raise InstanceError(
-            f"Line {row.line} has {row.width} cells under {width} headings. Put quotes round any "
-            "name or number that contains the separator."
-        )
+        refuse_extra_cells(body, width)
     layout.headings += [""] * (widest.width - width)
 
 

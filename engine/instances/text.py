@@ -53,11 +53,6 @@ def without_controls(cell: str) -> str:
     return plain.replace("\N{MINUS SIGN}", "-").encode(errors="replace").decode()
 
 
-def quoted(text: str) -> str:
-    """A piece of the input, short enough for a message."""
-    return repr(text if len(text) <= 40 else text[:40] + "...")
-
-
 def _characters(content: bytes) -> tuple[str, list[str]]:
     encoding = _encoding(content)
     try:

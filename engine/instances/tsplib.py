@@ -21,7 +21,7 @@ from engine.instances.instance import (
     from_coordinates,
     from_matrix,
 )
-from engine.instances.text import quoted
+from engine.spec.errors import quoted
 from engine.spec.limits import Limits
 
 # The order of a triangle's numbers: whether each row runs from the diagonal to the right, and

@@ -7,7 +7,7 @@ from engine.core.aliases import Floats
 from engine.instances.cells import BLANKS, JOINT, Row, is_number
 from engine.instances.instance import InstanceError
 from engine.instances.sheet import Sheet
-from engine.instances.text import quoted
+from engine.spec.errors import quoted
 
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "∞"}
 _EMPTY = BLANKS | {"x", "\N{MULTIPLICATION SIGN}", "*"}

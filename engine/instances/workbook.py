@@ -16,7 +16,8 @@ from engine.instances.instance import Instance, InstanceError
 from engine.instances.packing import member_of
 from engine.instances.sheet import Sheet, listed
 from engine.instances.spreadsheet import read_bare_sheet, read_headed_sheet
-from engine.instances.text import quoted, without_controls
+from engine.instances.text import without_controls
+from engine.spec.errors import quoted
 from engine.spec.limits import Limits
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
