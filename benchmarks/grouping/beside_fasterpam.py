@@ -29,11 +29,11 @@ def main() -> None:
     header = ["Points", "Medians", "Its value", "Its CPU s", "Ours", "Times faster"]
     publish(
         "P-medians: beside FasterPAM",
-        "`python -m benchmarks.grouping.beside_fasterpam`: uniformly random points, and one run in "
-        f"each row. FasterPAM, from kmedoids {version('kmedoids')}, takes no capacity and stops at "
-        "its first local optimum. Its time includes the matrix of distances that it needs. Ours is "
-        "the time that `auto` takes to a plan as good, within 1,000 evaluations.\n\n"
-        + table(header, [beside_peer(*case) for case in CASES]),
+        "`python -m benchmarks.grouping.beside_fasterpam` makes one run for each row, on uniformly "
+        f"random points. FasterPAM, from kmedoids {version('kmedoids')}, takes no capacity and "
+        "stops at its first local optimum. Its time includes the matrix of distances that it "
+        "needs. Ours is the time that `auto` takes to a plan as good, within 1,000 "
+        "evaluations.\n\n" + table(header, [beside_peer(*case) for case in CASES]),
     )
 
 

@@ -63,8 +63,8 @@ def main() -> None:
         "Clustering beside scikit-learn",
         "`python -m benchmarks.grouping.clustering`. Each cell is the percentage of rows that are "
         f"labelled rightly, as a mean of {RUNS} runs, with clusters matched to the true groups one "
-        'to one. "Told" has the number of groups. All have default settings and columns scaled to '
-        f"the same range; k-means has 8 starts. The peers are from scikit-learn "
+        'to one. "Told" means that the number of groups was given. All have default settings and '
+        "columns scaled to the same range; k-means has 8 starts. The peers are from scikit-learn "
         f"{version('scikit-learn')}. Our defaults were tuned on rows like these.\n\n"
         f"{table([*header, 'k-means, told'], rows)}\n\n"
         "These are 100,000 rows in 8 separate groups, whose number is not told, in a new process. "

@@ -34,11 +34,12 @@ def main() -> None:
     header = ["Points", "Medians", "Capacity", "Value", "CPU s", "Within 1% at, CPU s", "MB"]
     publish(
         "P-medians: auto on many points",
-        "`python -m benchmarks.grouping.median_scale`: uniformly random points in a unit square, "
-        f"with {WORK:,} / points evaluations, which is 40% of the default budget. Each row is one "
-        "run in a new process, set-up included. Demands run from 1 to 19 and "
-        f"fill {FULLNESS:.0%} of the capacity. The 1% is of the run's own last plan, and memory is "
-        f"the growth of the process's peak.\n\n" + table(header, [growth(*case) for case in CASES]),
+        "`python -m benchmarks.grouping.median_scale` draws points uniformly in a unit square, and "
+        f"allows {WORK:,} / points evaluations, which is 40% of the default budget. Each row is "
+        "one run in a new process, set-up included. Demands run from 1 to 19 and "
+        f"fill {FULLNESS:.0%} of the capacity. The second time is until the run came within 1% of "
+        "its own last plan, and memory is the growth of the process's peak.\n\n"
+        + table(header, [growth(*case) for case in CASES]),
     )
 
 

@@ -64,6 +64,7 @@ def main() -> None:
         "`python -m benchmarks.grouping.medians`. OR-Library's `pmedcap1` has 50 or 100 points, "
         "with distances rounded down, and pmed1 to pmed5 have 100 and no capacity. Each is run "
         f"with its points in {ORDERS} random orders, and a run ends early at the best known value. "
+        "The third column counts the problems that reached it, for each order. "
         "The log that the author of IMP.MMAS published with his program has 10 of the 20 at the "
         f"best value, and a mean gap of 0.23%.\n\n{table(header, rows)}\n\n"
         "Lorena's problems from São José dos Campos have capacities, and here exact distances. "

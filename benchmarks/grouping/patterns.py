@@ -23,8 +23,8 @@ def main() -> None:
         rows.append([f"`{algorithm}`", f"{learnt.sum()} of {RUNS}", *ranges])
     publish(
         "Patterns",
-        "`python -m benchmarks.grouping.patterns`: eight random patterns of 120 bits, with default "
-        "settings. Iterations are those that were completed.\n\n"
+        "`python -m benchmarks.grouping.patterns` learns eight random patterns of 120 bits, with "
+        "default settings. Only completed iterations are counted.\n\n"
         + table(["Algorithm", "Runs that learnt all", "Iterations", "Evaluations"], rows),
     )
 

@@ -54,12 +54,12 @@ TABLE_10 = {
 TABLE_8 = {
     "rosenbrock 2-D": ("74.8", "79", "820", "9,840"),
     "sphere 6-D": ("16.4", "47", "781", "10,153"),
-    "griewank 10-D": ("498", "30, 97%", "1,390, 61%", "-"),
-    "goldstein_price": ("17", "49", "384", "-"),
-    "martin_gaddy": ("16", "16", "345", "-"),
-    "b2": ("19.8", "81", "542", "-"),
-    "rosenbrock 5-D": ("370", "184, 97%", "2,486, 97%", "-"),
-    "shekel5": ("290, 87%", "48, 56%", "787, 57%", "-"),
+    "griewank 10-D": ("498", "30, 97%", "1,390, 61%", "none"),
+    "goldstein_price": ("17", "49", "384", "none"),
+    "martin_gaddy": ("16", "16", "345", "none"),
+    "b2": ("19.8", "81", "542", "none"),
+    "rosenbrock 5-D": ("370", "184, 97%", "2,486, 97%", "none"),
+    "shekel5": ("290, 87%", "48, 56%", "787, 57%", "none"),
 }
 BOTH_UNITS = ("iterations", "evaluations")
 EVALUATIONS = ("evaluations",)
@@ -89,8 +89,9 @@ def table_5() -> str:
     still, slow = (causes["rosenbrock", f"no {part}"] for part in ("reopening", "acceleration"))
     return prose(
         """
-        `araco_table_5.json`: the median cost of reaching 1e-10, in 20 runs. `raco` and `araco` show
-        iterations / evaluations; `acor`, with `rotate`, shows evaluations.
+        `araco_table_5.json` gives the median cost of reaching 1e-10, in 20 runs. The cells of
+        `raco` and `araco` show iterations / evaluations, and those of `acor`, which runs with
+        `rotate`, show evaluations.
         """,
         three_colonies(run(read("araco_table_5")), TABLE_5, statistics.median),
         f"""
@@ -115,9 +116,10 @@ def table_7() -> str:
     }
     return prose(
         """
-        `araco_table_7.json`: the mean cost of coming within 1e-4 |f*| + 1e-4 of the minimum f*, in
-        50 runs (the paper: 100), in the units above. A run fails after 2,000 iterations (`araco`),
-        500 (`raco`) or 5,000 evaluations (`acor`, with `locality` 0.1).
+        `araco_table_7.json` gives the mean cost of coming within 1e-4 |f*| + 1e-4 of the minimum
+        f*, in the units above. We make 50 runs, and the paper makes 100. A run of `araco` fails
+        after 2,000 iterations, and one of `raco` after 500. `acor` has a `locality` of 0.1, and
+        fails after 5,000 evaluations.
         """,
         three_colonies(cells, TABLE_7, statistics.fmean),
         f"""
@@ -145,9 +147,9 @@ def table_8() -> str:
     header = [text for colony in colonies for text in (f"`{colony}`, paper", "ours")]
     return prose(
         """
-        `araco_table_8.json`: Table 7's measure on the plain functions, in 20 runs. A run of `api`
-        fails after 200,000 evaluations. The thesis's columns for CACO and CIAC are left out. It
-        cites the last three colonies without figures; their runs fail after 50,000 evaluations.
+        `araco_table_8.json` applies Table 7's measure to the plain functions, in 20 runs. A run of
+        `api` fails after 200,000 evaluations. The thesis cites the last three colonies without
+        figures, and we let their runs fail after 50,000 evaluations.
         """,
         table(["Function", *header, *(f"`{name}`" for name in variants)], rows),
         """
@@ -163,35 +165,36 @@ def table_10() -> str:
     araco_rows: list[list[object]] = []
     raco_rows: list[list[object]] = []
     for function, (araco, raco) in TABLE_10.items():
-        labels = [f"{function} {domain}" for domain in domains]
+        name, labels = f"`{function}`", [f"{function} {domain}" for domain in domains]
         araco_rows += [
-            [f"`{function}`", "paper", *araco],
-            ["", "plain", *(plain[label, "araco"].cost(*BOTH_UNITS) for label in labels)],
-            ["", "shifted", *(shifted[label, "araco"].cost(*BOTH_UNITS) for label in labels)],
+            [name, "paper", *araco],
+            [name, "plain", *(plain[label, "araco"].cost(*BOTH_UNITS) for label in labels)],
+            [name, "shifted", *(shifted[label, "araco"].cost(*BOTH_UNITS) for label in labels)],
         ]
         raco_rows += [
-            [f"`{function}`", "paper", *raco],
-            ["", "plain", *(plain[label, "raco"].cost(*BOTH_UNITS) for label in labels)],
+            [name, "paper", *raco],
+            [name, "plain", *(plain[label, "raco"].cost(*BOTH_UNITS) for label in labels)],
         ]
     return prose(
         """
-        `araco_table_10.json`, `araco_table_10_shifted.json`: two variables, `"bounded": false`, 20
-        runs, mean iterations / evaluations. The search starts in D1 = [100, 200] x [50, 80],
-        D2 = [-300, -180] x [-600, -50], D3 = [1800, 1900] x [-230, -110], D4 = [1, 2] x [-3, -1] or
-        D5 = [100, 110] x [-300, -190]. Success is Table 7's target. Here "shifted" moves the
-        function and the domain together by (70, -45), so only the origin differs; it has 10 runs.
+        `araco_table_10.json` gives the mean iterations / evaluations that 20 runs need to reach
+        Table 7's target, with two variables and `"bounded": false`. The search starts in one of
+        five domains: D1 = [100, 200] x [50, 80], D2 = [-300, -180] x [-600, -50], D3 = [1800, 1900]
+        x [-230, -110], D4 = [1, 2] x [-3, -1] or D5 = [100, 110] x [-300, -190].
+        `araco_table_10_shifted.json` has 10 runs, and moves the function and the domain together by
+        (70, -45), so that only the origin differs.
 
         The thesis stops when the grid is finer than 1e-5. `araco` cannot be run that way, because
         its stagnation rule often reopens the grid first, so it stops at the target, or fails after
         3,000 iterations. Some printed counts are impossible under the thesis's rule: a domain
         shrinks by at most 30% an iteration, so D1 takes at least 38, yet six-hump camel has 30.
         """,
-        table(["`araco`", "", *domains], araco_rows),
+        table(["`araco`", "Figures", *domains], araco_rows),
         """
         `raco` does stop by that rule (`stop_spacing`), within 2,000 iterations. No step of it
         depends on the origin, so it has no shifted rows.
         """,
-        table(["`raco`", "", *domains], raco_rows),
+        table(["`raco`", "Figures", *domains], raco_rows),
         """
         Both do find optima far outside their domain. RACO's counts hold on the smooth functions,
         but neither colony has its published rates of success on Goldstein-Price, Griewank, Ackley
@@ -216,13 +219,14 @@ def table_12() -> str:
             competition.get((label, "iterations")),
             printed[label, "evaluations"],
         ]
-        ours = [figure(1 + cell.mean("gap")) if cell else "-" for cell in cells]
+        ours = [figure(1 + cell.mean("gap")) if cell else "none" for cell in cells]
         rows.append([name, figure(published), *ours])
     spent = statistics.fmean(c.mean("evaluations") for k, c in printed.items() if "iterations" in k)
     return prose(
         f"""
-        `araco_table_12.json`, `araco_table_12_competition.json`: `araco`'s mean value in 10 runs,
-        within the bounds; every minimum is 1. The thesis allows "500 evaluations", which we read
+        `araco_table_12.json` and `araco_table_12_competition.json` give the mean value that `araco`
+        reaches within the bounds, in 10 runs. Every minimum is 1. The thesis allows "500
+        evaluations", which we read
         as 500 iterations: {spent:,.0f} evaluations on average. It prints F4 to F10 without the
         competition's scaling, shift and rotation, and "plain" takes them so. The competition's own
         forms need its data (`apicalis data add`).

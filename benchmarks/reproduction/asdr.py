@@ -15,7 +15,7 @@ PUBLISHED = {
 
 def spread(cell: Cell | None) -> str:
     if cell is None:
-        return "-"
+        return "none"
     feasible = Cell([result for result in cell.results if result["feasible"]])
     if not feasible:
         return "none feasible"
@@ -42,10 +42,11 @@ def sections() -> Sections:
     header = ["Problem", "Maximum", "Paper", "Plain", "Shifted", "Long", "Long, shifted"]
     text = prose(
         """
-        `asdr.json`, `asdr_long.json`: the median (best) maximum found. The paper gives no
-        parameters, budget or number of runs. We make 20 runs of 100,000 evaluations with the
-        defaults, and 10 long ones of 1,000,000. The last two columns are for the plain problems:
-        `asdr` with `"shrink": 0`, and `api`, the original Pachycondyla apicalis search.
+        `asdr.json` and `asdr_long.json` give the median of the maxima found, with the best in
+        brackets. The paper gives no parameters, budget or number of runs. We make 20 runs of
+        100,000 evaluations with the defaults, and 10 long ones of 1,000,000. The last two columns
+        are for the plain problems. They show `asdr` with `"shrink": 0`, and `api`, the original
+        Pachycondyla apicalis search.
         """,
         table([*header, "No shrinking", "`api`"], rows),
         """

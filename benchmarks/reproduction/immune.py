@@ -16,35 +16,38 @@ def sections() -> Sections:
     cells = run(read("immune_table_4_8")) | run(read("immune_table_4_2"))
     diagonal, operators = run(read("immune_diagonal")), run(read("immune_operators"))
 
-    def row(name: str, algorithm: str, place: str = "", source: Cells = cells) -> list[str]:
-        return ["", name, *(source[f + place, algorithm].cost("evaluations") for f in FUNCTIONS)]
+    def row(name: str, algorithm: str, source: Cells = cells, place: str = "") -> list[str]:
+        return [name, *(source[f + place, algorithm].cost("evaluations") for f in FUNCTIONS)]
 
-    rows = [
-        ["`dopt_ainet`", "paper", *PUBLISHED["dopt_ainet"]],
-        row("`paper` preset, plain", "paper"),
-        row("`paper` preset, on the diagonal", "paper", source=diagonal),
-        row("`paper` preset, shifted", "paper", " shifted"),
-        row("`paper` preset, plain, no `diagonals` or `duplication`", "no diagonal", "", operators),
-        row('`paper` preset, plain, `"update": "clones"`', "clones", "", operators),
-        row("`lean` preset, plain", "lean"),
-        row("`lean` preset, shifted", "lean", " shifted"),
-    ]
-    for name in ("opt_ainet", "bca", "pso", "clonalg"):
-        rows += [
-            [f"`{name}`", "paper", *PUBLISHED.get(name, "----")],
-            row("plain", name),
-            row("shifted", name, " shifted"),
+    ours = {
+        "dopt_ainet": [
+            row("`paper` preset, plain", "paper"),
+            row("`paper` preset, on the diagonal", "paper", diagonal),
+            row("`paper` preset, shifted", "paper", place=" shifted"),
+            row("`paper` preset, plain, no `diagonals` or `duplication`", "no diagonal", operators),
+            row('`paper` preset, plain, `"update": "clones"`', "clones", operators),
+            row("`lean` preset, plain", "lean"),
+            row("`lean` preset, shifted", "lean", place=" shifted"),
         ]
-    rows.append(row('plain, `"mutation_rate": 0.1`', "clonalg p_m"))
+    }
+    for name in ("opt_ainet", "bca", "pso", "clonalg"):
+        ours[name] = [row("plain", name), row("shifted", name, place=" shifted")]
+    ours["clonalg"].append(row('plain, `"mutation_rate": 0.1`', "clonalg p_m"))
+    rows = [
+        [f"`{name}`", *each]
+        for name, measured in ours.items()
+        for each in (["paper", *PUBLISHED.get(name, ["none"] * len(FUNCTIONS))], *measured)
+    ]
     text = prose(
         """
-        `immune_table_4_8.json`, with `immune_diagonal.json`, `immune_operators.json` (10 runs) and
-        `immune_table_4_2.json` (`opt_ainet` with its fixed step, 3 runs): the mean evaluations to
-        reach 1e-3 in 30 variables, in 30 runs. `dopt_ainet` may make 1,000,000 (the paper allows
-        100,000), `opt_ainet` 5,500,000 and the others 100,000. "On the diagonal" adds the same
-        number to every coordinate of the optimum. The paper's f is a mean, ours a median.
+        `immune_table_4_8.json` gives the mean evaluations that 30 runs need to reach 1e-3 in 30
+        variables. `immune_diagonal.json` and `immune_operators.json` add 10 runs of each variant,
+        and `immune_table_4_2.json` adds 3 runs of `opt_ainet` with its fixed step. `dopt_ainet` may
+        make 1,000,000 evaluations, where the paper allows 100,000. `opt_ainet` may make 5,500,000,
+        and the others 100,000. "On the diagonal" adds the same number to every coordinate of the
+        optimum. The paper's f is a mean, while ours is a median.
         """,
-        table(["Algorithm", "", *(f"`{function}`" for function in FUNCTIONS)], rows),
+        table(["Algorithm", "Figures", *(f"`{function}`" for function in FUNCTIONS)], rows),
         """
         - **dopt-aiNet's published counts do not hold as evaluations.** They very probably count a
           whole line search as one: its least on Rastrigin, 370, is exactly 10 cells and one count

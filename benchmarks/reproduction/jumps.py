@@ -73,17 +73,18 @@ def bare_bones(cells: Cells) -> str:
         for k, jump in enumerate(JUMPS)
     ]
     for label, name in (("none, memory", "`none`, our boundary"), ("coordinate", "`coordinate`")):
-        rows.append([name, *(f"- / {errors(cells, f, label)}" for f in BARE_BONES)])
+        rows.append([name, *(f"none / {errors(cells, f, label)}" for f in BARE_BONES)])
     shares = [
         [f"`{jump}`", *(successful(cells, f, jump, each[k]) for f, each in SUCCESSFUL.items())]
         for k, jump in enumerate(MAPS)
     ]
     return prose(
         """
-        `jumps.json`: the mean error of `bbpso` as paper / plain / shifted. 30 variables, 50
-        particles, 1,500 iterations (75,050 evaluations), a start in the outer quarter of each
-        range, 20 runs (the paper: 50). Without jumps a coordinate out of range stops at the bound,
-        as in the paper; "our boundary" returns it to the particle's best instead.
+        `jumps.json` gives the mean error of `bbpso`, as paper / plain / shifted. A run has 30
+        variables, 50 particles and 1,500 iterations (75,050 evaluations), and starts in the outer
+        quarter of each range. We make 20 runs, and the paper makes 50. Without jumps, a coordinate
+        out of range is clamped, or stopped at the bound, as in the paper. "Our boundary" returns it
+        to the particle's best instead.
         """,
         table(["Jump", *(f"`{function}`" for function in BARE_BONES)], rows),
         """
@@ -108,12 +109,12 @@ def bare_bones(cells: Cells) -> str:
 def without_noise(cells: Cells) -> str:
     rows = [
         [
-            f"`{function}`" if variant == VARIANTS[0] else "",
+            f"`{function}`",
             variant,
             errors(cells, function, f"{variant} clamp", none),
             errors(cells, function, f"{variant} none"),
             errors(cells, function, f"{variant} logistic", logistic),
-            f"- / {errors(cells, function, f'{variant} coordinate')}",
+            f"none / {errors(cells, function, f'{variant} coordinate')}",
         ]
         for function, figures in WITHOUT_NOISE.items()
         for variant, (none, logistic) in zip(VARIANTS, figures, strict=True)
@@ -121,9 +122,9 @@ def without_noise(cells: Cells) -> str:
     header = ["No jump", "with our boundary", "`logistic`", "`coordinate`"]
     return prose(
         """
-        `jumps_20_particles.json`: the mean error without noise, as paper / plain / shifted. 20
-        particles (30,020 evaluations) and 10 runs, otherwise as above; gbest and lbest are `pso`'s
-        topologies.
+        `jumps_20_particles.json` gives the mean error without noise, as paper / plain / shifted.
+        There are 20 particles (30,020 evaluations) and 10 runs, and the rest is as above. The
+        swarms gbest and lbest are the two topologies of `pso`.
         """,
         table(["Function", "Swarm", *header], rows),
         """
@@ -143,7 +144,7 @@ def with_noise(cells: Cells, levels: Cells) -> str:
 
     rows = [
         [
-            f"`{function}`" if variant == VARIANTS[0] else "",
+            f"`{function}`",
             variant,
             noisy(cells, function, f"{variant} clamp", none)[0],
             *noisy(cells, function, f"{variant} none", none),
@@ -159,9 +160,9 @@ def with_noise(cells: Cells, levels: Cells) -> str:
     ]
     return prose(
         """
-        `jumps_noise.json`: the same with noise of deviation 1 on every evaluation. "Seen" is the
-        best noisy error that the swarm stored, as paper / plain. "True" is the error of that same
-        point without noise, as plain / shifted.
+        `jumps_noise.json` adds noise of deviation 1 to every evaluation of the runs above. "Seen"
+        is the best noisy error that the swarm stored, as paper / plain. "True" is the error of that
+        same point without noise, as plain / shifted.
         """,
         table(["Function", "Swarm", *header], rows),
         """

@@ -42,12 +42,13 @@ def sections() -> Sections:
     equal_rows = [[f"`{p}`", *(distances(fair[p, name]) for name in entrants)] for p in PUBLISHED]
     text = prose(
         """
-        `immune_table_4_10.json`: the distance from the best point to the optimum, as its mean over
-        all iterations / the mean of each still period's least. 30 variables, an amplitude of 100,
-        5,000 iterations with a change every 400, of which a glide takes 100; 3 runs. The optimum
-        soon leaves the bounds, so the search is unbounded and needs no shifted column. `dopt_ainet`
-        has the `lean` preset. The paper does not say how a change is noticed; here every algorithm
-        is told, and the swarm only evaluates its memories again.
+        `immune_table_4_10.json` gives the distance from the best point to the optimum, in 3 runs. A
+        cell has its mean over all iterations / the mean of its least value in each still period. A
+        run has 30 variables and 5,000 iterations. Every 400 iterations the optimum moves with an
+        amplitude of 100, and a glide takes 100 of them. The optimum soon leaves the bounds, so the
+        search is unbounded and needs no shifted column. `dopt_ainet` has the `lean` preset. The
+        paper does not say how a change is noticed. Here every algorithm is told, and the swarm only
+        evaluates its memories again.
         """,
         table(header, rows),
         f"""
