@@ -1,4 +1,4 @@
-"""External jobs, which no solver process holds: a request that needs new points thinks of them.
+"""External jobs, which no solver process holds: a request that needs new points runs the solver.
 
 The store's trials are the whole state. Each web process keeps copies of the studies that it has
 served lately, and brings one up to date before it uses it, so any process can answer any request.
@@ -82,7 +82,7 @@ class ExternalJob:
                 return []
             # Outside the transaction, since it may take long.
             before = study.cpu_seconds
-            points, origin = study.think() if running else ({}, FIRST_ID)
+            points, origin = study.propose() if running else ({}, FIRST_ID)
             charge_cpu(study.cpu_seconds - before)
             with self._service.database.write() as connection:
                 job = trials.lock_job(connection, self._id)
@@ -94,7 +94,7 @@ class ExternalJob:
                     self._catch_up(connection)
                     # Another process may have proposed the same meanwhile.
                     if points and min(points) > study.log.last_id:
-                        self._propose(connection, points, origin)
+                        self._store_points(connection, points, origin)
                         self._report(connection, job)
                     elif study.stopped:
                         self._report(connection, job)
@@ -115,7 +115,7 @@ class ExternalJob:
                 return False
             return idempotency.recall(connection, repeat) is None
 
-    def _propose(
+    def _store_points(
         self, connection: sa.Connection, points: Mapping[int, Floats], origin: int
     ) -> None:
         """Takes the room for the values too, so that no tell is refused for lack of it."""

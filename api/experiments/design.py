@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from api.experiments.labels import name_objective, tell_apart, with_settings
-from api.experiments.layout import Entrant, Layout, Place, Subject
+from api.experiments.layout import LabelledAlgorithm, LabelledObjective, Layout, Place
 from api.experiments.schema import (
     MOST_ENTRIES,
     MOST_RUNS,
@@ -116,13 +116,13 @@ def prepare_experiment(
             raise DocumentError.at("objectives", fault)
     faults.raise_any()
 
-    subjects = _subjects(entries, cells)
+    objectives = _label_objectives(entries, cells)
     layout = Layout(
-        objectives=subjects,
-        algorithms=_entrants(variants),
+        objectives=objectives,
+        algorithms=_label_algorithms(variants),
         warnings=[
-            f"{subject.label}: {warning}"
-            for subject, row in zip(subjects, cells, strict=True)
+            f"{objective.label}: {warning}"
+            for objective, row in zip(objectives, cells, strict=True)
             for warning in row[0].plan.objective.warnings
         ],
         **{key: request[key] for key in ("runs", "seed", "measure", "success_gap")},
@@ -303,7 +303,7 @@ def _moved(origins: dict[str, str]) -> Iterator[None]:
         raise DocumentError({move(path): texts for path, texts in error.errors.items()}) from None
 
 
-def _subjects(entries: list[Json], cells: list[list[Cell]]) -> list[Subject]:
+def _label_objectives(entries: list[Json], cells: list[list[Cell]]) -> list[LabelledObjective]:
     objectives = [row[0].plan.objective for row in cells]
     pairs = list(zip(entries, objectives, strict=True))
     labels = tell_apart(
@@ -311,7 +311,9 @@ def _subjects(entries: list[Json], cells: list[list[Cell]]) -> list[Subject]:
         [{} if entry.get("label") else _brief_fields(entry) for entry in entries],
     )
     return [
-        Subject(label, each.maximise, [cell.plan.stop.get("target") for cell in row], each.kind)
+        LabelledObjective(
+            label, each.maximise, [cell.plan.stop.get("target") for cell in row], each.kind
+        )
         for label, each, row in zip(labels, objectives, cells, strict=True)
     ]
 
@@ -321,13 +323,13 @@ def _brief_fields(entry: Json) -> Json:
     return {key: value for key, value in _own_fields(entry).items() if key not in bulky}
 
 
-def _entrants(variants: list[_Variant]) -> list[Entrant]:
+def _label_algorithms(variants: list[_Variant]) -> list[LabelledAlgorithm]:
     labels = tell_apart(
         [variant.name for variant in variants],
         [{} if "label" in variant.entry else variant.parameters for variant in variants],
     )
     return [
-        Entrant(label, variant.entry["algorithm"], variant.parameters)
+        LabelledAlgorithm(label, variant.entry["algorithm"], variant.parameters)
         for label, variant in zip(labels, variants, strict=True)
     ]
 

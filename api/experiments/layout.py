@@ -14,8 +14,8 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Subject:
-    """An objective. `targets` has an item for each algorithm, as each may have its own `stop`."""
+class LabelledObjective:
+    """`targets` has an item for each algorithm, as each may have its own `stop`."""
 
     label: str
     maximise: bool
@@ -24,7 +24,7 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Entrant:
+class LabelledAlgorithm:
     """An algorithm with one setting of its parameters."""
 
     label: str
@@ -36,8 +36,8 @@ class Entrant:
 class Layout:
     """The service stores this as JSON, so a new field needs a default."""
 
-    objectives: list[Subject]
-    algorithms: list[Entrant]
+    objectives: list[LabelledObjective]
+    algorithms: list[LabelledAlgorithm]
     runs: int
     seed: int
     measure: str
@@ -47,8 +47,8 @@ class Layout:
     @classmethod
     def from_json(cls, stored: Json) -> "Layout":
         entries: Json = {
-            "objectives": [Subject(**each) for each in stored["objectives"]],
-            "algorithms": [Entrant(**each) for each in stored["algorithms"]],
+            "objectives": [LabelledObjective(**each) for each in stored["objectives"]],
+            "algorithms": [LabelledAlgorithm(**each) for each in stored["algorithms"]],
         }
         return cls(**stored | entries)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from marshmallow import INCLUDE, ValidationError, fields
 
-from engine.job.labels import webhook_field
-from engine.job.schema import StopSchema
+from engine.job.labels import webhook_field, with_rule
+from engine.job.schema import StopSchema, is_object
 from engine.spec.fields import (
     ABSENT,
     Parameter,
@@ -25,24 +25,14 @@ LONGEST_LABEL = 100
 MEASURES = ("value", "offline_error", "distance", "evaluations", "seconds")
 
 
-def _checked(parameter: Parameter, rule: Any) -> Parameter:
-    parameter.validators.append(rule)
-    return parameter
-
-
 def _is_label(value: str) -> None:
     if not (value.strip() and len(value) <= LONGEST_LABEL and value.isprintable()):
         raise ValidationError(f"Must be one line of 1 to {LONGEST_LABEL} printable characters.")
 
 
-def _is_object(value: Any) -> None:
-    if not isinstance(value, dict):
-        raise ValidationError("Must be a JSON object.")
-
-
 def _is_parameters(value: Any) -> None:
     """An object, or an object of them. Each is copied for every point of a sweep."""
-    _is_object(value)
+    is_object(value)
     for each in (value, *value.values()):
         if isinstance(each, dict) and len(each) > MOST_PARAMETERS:
             raise ValidationError(f"May have at most {MOST_PARAMETERS:,} entries.")
@@ -54,11 +44,11 @@ def _is_filled_list(value: Any) -> None:
 
 
 def _label(summary: str) -> Parameter:
-    return _checked(text(ABSENT, summary), _is_label)
+    return with_rule(text(ABSENT, summary), _is_label)
 
 
-def _object(summary: str, rule: Any = _is_object) -> Parameter:
-    return _checked(raw(ABSENT, summary, type="object"), rule)
+def _object(summary: str, rule: Any = is_object) -> Parameter:
+    return with_rule(raw(ABSENT, summary, type="object"), rule)
 
 
 def _entries(summary: str) -> Parameter:

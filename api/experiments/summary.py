@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from api.experiments.layout import Entrant, Run, Subject
+from api.experiments.layout import LabelledAlgorithm, LabelledObjective, Run
 from engine.core.aliases import Json
 
 _FIELDS = {"distance": "mean_distance"}  # of the measures that a result calls something else
@@ -45,8 +45,8 @@ def _is_solution(result: Json) -> bool:
 
 @dataclass(frozen=True)
 class Sample:
-    objective: Subject
-    algorithm: Entrant
+    objective: LabelledObjective
+    algorithm: LabelledAlgorithm
     target: float | None
     success_gap: float
     runs: Sequence[Run]

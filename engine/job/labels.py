@@ -42,7 +42,7 @@ def _check_metadata(value: Any) -> None:
             raise ValidationError(f"May take at most {MOST_METADATA_BYTES:,} bytes as JSON.")
 
 
-def _checked(parameter: Parameter, rule: Any) -> Parameter:
+def with_rule(parameter: Parameter, rule: Any) -> Parameter:
     parameter.validators.append(rule)
     return parameter
 
@@ -53,9 +53,9 @@ def _check_url(value: str) -> None:
 
 
 class WebhookSchema(Strict):
-    url = _checked(text(REQUIRED, "Under a prefix that the operator has allowed."), _check_url)
+    url = with_rule(text(REQUIRED, "Under a prefix that the operator has allowed."), _check_url)
     # Raw, since the message for a value of the wrong type would repeat it.
-    secret = _checked(
+    secret = with_rule(
         raw(REQUIRED, "`whsec_` and a key in base64, or any text.", type="string"), _check_label
     )
 
@@ -66,10 +66,10 @@ def webhook_field() -> Parameter:
 
 
 class LabelsSchema(Strict):
-    name = _checked(text(ABSENT, "A title."), _check_label)
-    tags = _checked(
+    name = with_rule(text(ABSENT, "A title."), _check_label)
+    tags = with_rule(
         raw(ABSENT, "Words to find the job by.", type="array", items={"type": "string"}),
         _check_tags,
     )
-    metadata = _checked(raw(ABSENT, "Comes back as given.", type="object"), _check_metadata)
+    metadata = with_rule(raw(ABSENT, "Comes back as given.", type="object"), _check_metadata)
     webhook = webhook_field()

@@ -17,7 +17,7 @@ from engine.spec.fields import (
 )
 
 
-def _is_object(value: Any) -> None:
+def is_object(value: Any) -> None:
     if not isinstance(value, dict):
         raise ValidationError("Must be a JSON object.")
 
@@ -25,7 +25,7 @@ def _is_object(value: Any) -> None:
 def _part(summary: str, *, required: bool = False) -> fields.Raw:
     metadata = {"description": summary, "type": "object"}
     return fields.Raw(
-        required=required, allow_none=not required, validate=_is_object, metadata=metadata
+        required=required, allow_none=not required, validate=is_object, metadata=metadata
     )
 
 

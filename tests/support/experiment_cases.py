@@ -1,6 +1,6 @@
 """Documents and made-up runs that the tests of experiments share."""
 
-from api.experiments.layout import Entrant, Layout, Place, Run, Subject
+from api.experiments.layout import LabelledAlgorithm, LabelledObjective, Layout, Place, Run
 from api.experiments.report import Report
 
 SPHERE = {"benchmark": "sphere", "dimension": 3}
@@ -29,8 +29,11 @@ def made_up(*objectives, maximise=False, target=None, measure="auto"):
                 result = {"evaluations": 100, "iterations": 10, "seconds": 0.5} | fields
                 runs.append(Run(Place(i, j, k), status, result))
     layout = Layout(
-        [Subject(f"f{i}", maximise, [target] * len(labels)) for i in range(len(objectives))],
-        [Entrant(label, "pso", {}) for label in labels],
+        [
+            LabelledObjective(f"f{i}", maximise, [target] * len(labels))
+            for i in range(len(objectives))
+        ],
+        [LabelledAlgorithm(label, "pso", {}) for label in labels],
         runs=max(run.place.run for run in runs) + 1,
         seed=0,
         measure=measure,

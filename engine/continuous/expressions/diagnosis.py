@@ -9,9 +9,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from engine.continuous.expressions.scope import Scope
 from engine.continuous.expressions.syntax import Source
 from engine.continuous.expressions.terms import Term, TermError, constant
-from engine.continuous.expressions.translator import Scope, Translator
+from engine.continuous.expressions.translator import Translator
 from engine.core.aliases import Floats
 from engine.spec.errors import DocumentError
 

@@ -10,8 +10,8 @@ import numpy as np
 from engine.continuous.expressions import assembler, terms
 from engine.continuous.expressions.diagnosis import diagnose
 from engine.continuous.expressions.fitting import default_stall, recognise
+from engine.continuous.expressions.lint import lint
 from engine.continuous.expressions.machine import Machine
-from engine.continuous.expressions.slips import find_slips
 from engine.continuous.expressions.spellings import Vocabulary
 from engine.continuous.expressions.syntax import Source
 from engine.continuous.expressions.terms import Term
@@ -72,7 +72,7 @@ def load_expression(
     is_used = np.isin(np.arange(n), terms.coordinates(value, *(c.excess for c in constraints)))
     warnings = [
         *_check_choices(translator.choices, space),
-        *find_slips(sources, names, constants, is_used.tolist()),
+        *lint(sources, names, constants, is_used.tolist()),
     ]
     result, equalities = _outputs(value, constraints, request, space, closeness)
     program, maximise = assembler.assemble(result, n), request["sense"] == "max"

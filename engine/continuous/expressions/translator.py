@@ -5,7 +5,7 @@ index that is only valid under a condition, and for outer loops, the loop is unr
 """
 
 import ast
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,32 +16,33 @@ import numpy as np
 
 from engine.continuous.expressions import lists, terms
 from engine.continuous.expressions.builtins import (
-    ALTERNATIVES,
     CONSTANTS,
     FUNCTIONS,
-    KEYWORDS,
-    MODULES,
     OPERATORS,
     find_function,
     inner_work,
 )
+from engine.continuous.expressions.comparisons import Comparison, find_comparisons
 from engine.continuous.expressions.derived import is_false
+from engine.continuous.expressions.scope import (
+    Scope,
+    find_callee,
+    is_module,
+    look_up,
+    not_a_function,
+    positional_arguments,
+)
 from engine.continuous.expressions.syntax import Source
 from engine.continuous.expressions.terms import Term, TermError, constant
 from engine.continuous.expressions.tolerances import Constraint
 from engine.core.aliases import Floats
-from engine.spec.errors import DocumentError, suggestion
+from engine.spec.errors import DocumentError
 
 MOST_DEPTH = 100
 MOST_STEPS = 150_000  # pieces of syntax, counted once for each unrolled pass
 MOST_WORK = 20_000_000  # numbers computed for one point
 
-Scope = Mapping[str, Term]
 Loop = ast.GeneratorExp | ast.ListComp
-_RELATIONS = {ast.Lt: "<", ast.Gt: "<", ast.LtE: "<=", ast.GtE: "<=", ast.Eq: "=="}
-_OFTEN_VARIABLES = ("gamma", "beta", "psi", "var", "std", "norm", "size", "length", "power", "diff")
-_ALL_FUNCTIONS = "The manual lists those that there are, under Expressions."
-_KEYWORDS = ("loc", "scale", "num", "ndigits", "base", "a_min", "a_max", "shift", "weights")
 
 
 @dataclass(frozen=True)
@@ -93,50 +94,10 @@ class Translator:
 
     def constraint(self, source: Source) -> list[Constraint]:
         self._source = source
-        return list(self._constraints(source.tree, []))
+        return [self._comparison(each) for each in find_comparisons(source)]
 
-    def _constraints(self, node: ast.expr, loops: list[ast.comprehension]) -> Iterator[Constraint]:
-        match node:
-            case (
-                ast.BoolOp(ast.And(), parts)
-                | ast.List([_, *_] as parts)
-                | ast.Tuple([_, *_] as parts)
-            ):
-                pass
-            case ast.Call(
-                ast.Name("all" | "AND") | ast.Attribute(attr="all"), [_, *_] as parts, []
-            ):
-                pass
-            case ast.Call(ast.Attribute(inner, "all"), [], []):
-                parts = [inner]
-            case ast.GeneratorExp(inner, clauses) | ast.ListComp(inner, clauses):
-                parts, loops = [inner], loops + clauses
-            case ast.Compare(left, relations, rights):
-                for relation, sides in zip(relations, pairwise([left, *rights]), strict=True):
-                    yield self._comparison(node, relation, *sides, loops)
-                return
-            case ast.BoolOp():
-                raise self._source.error(
-                    node, "for a <= 0 or b <= 0, write the one constraint min(a, b) <= 0"
-                )
-            case _:
-                raise self._source.error(node, "a constraint needs <=, >= or ==")
-        for part in parts:
-            yield from self._constraints(part, loops)
-
-    def _comparison(
-        self,
-        node: ast.Compare,
-        relation: ast.cmpop,
-        left: ast.expr,
-        right: ast.expr,
-        loops: list[ast.comprehension],
-    ) -> Constraint:
-        if type(relation) not in _RELATIONS:
-            hint = "For a != b, write abs(a - b) >= 1" if isinstance(relation, ast.NotEq) else ""
-            raise self._source.error(right, f"a constraint needs <=, >= or ==. {hint}".strip())
-        if isinstance(relation, ast.Gt | ast.GtE):
-            left, right = right, left
+    def _comparison(self, comparison: Comparison) -> Constraint:
+        node, left, relation, right, loops = comparison
 
         def excess(scope: Scope) -> Term:
             return terms.subtract(self._visit(left, scope), self._visit(right, scope))
@@ -144,7 +105,7 @@ class Translator:
         with self._at(node):
             loop = ast.copy_location(ast.GeneratorExp(node, loops), node)
             term = self._loop(loop, self._globals, excess) if loops else excess(self._globals)
-            return Constraint(terms.join([term]), _RELATIONS[type(relation)])
+            return Constraint(terms.join([term]), relation)
 
     @contextmanager
     def _at(self, node: ast.expr) -> Iterator[None]:
@@ -186,7 +147,7 @@ class Translator:
                     raise TermError("this number is too large")
                 return constant(float(value))
             case ast.Name(name):
-                return self._look_up(name, scope)
+                return look_up(name, scope)
             case ast.BinOp():
                 return self._chain(node, scope)
             case ast.UnaryOp(ast.UAdd(), operand):
@@ -217,10 +178,10 @@ class Translator:
                 return lists.stack([self._visit(item, scope) for item in items])
             case ast.GeneratorExp(item) | ast.ListComp(item):
                 return self._loop(node, scope, lambda inner: self._visit(item, inner))
-            case ast.Attribute(owner, name) if _is_module(owner, scope):
+            case ast.Attribute(owner, name) if is_module(owner, scope):
                 if name in CONSTANTS or name == "E":
                     return constant(CONSTANTS[name.lower()])
-                return self._look_up(name, {})
+                return look_up(name, {})
             case ast.Attribute(owner, "T"):
                 return lists.transpose(self._visit(owner, scope))
             case ast.Attribute(owner, "size"):
@@ -231,24 +192,6 @@ class Translator:
             case ast.Attribute(attr=name) if name in FUNCTIONS or name in CONSTANTS:
                 raise TermError(f"write {name} with no module before it")
         raise TermError("this is not allowed in an expression")
-
-    def _look_up(self, name: str, scope: Scope) -> Term:
-        if name in scope:
-            return scope[name]
-        if name in ("x", "n"):
-            hint = ", or write x[0] for the only one" * (name == "x")
-            raise TermError(f"{name} needs the number of variables: add `dimension`{hint}")
-        if name == "None":
-            raise TermError("write inf or -inf for no limit")
-        if name in FUNCTIONS:
-            raise TermError(f"{name} is a function: write {name}(...)")
-        if name[0] == "x" and name.lstrip("x_").isdecimal():
-            hint = "Write x[0], x[1] and so on, or list the names in `variables`."
-        elif not (hint := suggestion(name, scope)).startswith("Did"):
-            hint = "Write x[0], x[1] and so on, or name it in `variables` or `constants`."
-        if factors := _as_product(name, scope):
-            hint = f"For a product, write {'*'.join(factors)}."
-        raise TermError(f"{name[:40]!r} is unknown. {hint}")
 
     def _chain(self, node: ast.BinOp, scope: Scope) -> Term:
         """a + b + c ... leans left as deep as it is long, so it is walked without recursion."""
@@ -273,56 +216,21 @@ class Translator:
         """Applies an operator or a function."""
         for table in (each.data for each in arguments if each.is_table):
             self._spend(node, 3 * table.size, steps=3 * min(table.shape))
-        try:
+        with self._at(node):
             return make(*arguments)
-        except TermError as error:
-            raise self._source.error(node, str(error)) from None
 
     def _call(self, node: ast.Call, scope: Scope) -> Term:
-        given, dotted = list(node.args), _dotted(node.func, scope)
-        match node.func:
-            case ast.Name(name) if name in scope and name in _OFTEN_VARIABLES:
-                raise TermError(f"is a * missing after {name!r}? For the function, write np.{name}")
-            case ast.Name("std" | "var" as name):
-                raise TermError(
-                    f"write np.{name}(x) to divide by n, or np.{name}(x, ddof=1) by n - 1"
-                )
-            case ast.Name(name):
-                if name in scope and name not in FUNCTIONS and name != "range" and given:
-                    raise TermError(f"{name[:40]!r} is not a function. {_call_hint(name, scope)}")
-            case ast.Attribute() if "." in dotted and find_function(dotted):
-                name = dotted
-            case ast.Attribute(owner, name) if _is_module(owner, scope):
-                pass
-            case ast.Attribute(owner, name) if name in FUNCTIONS and not _is_unknown(owner, scope):
-                given.insert(0, owner)
-            case ast.Attribute(attr=last) if dotted and last not in FUNCTIONS:
-                name = dotted
-            case other:
-                self._visit(other, scope)
-                raise TermError("this is not a function; is a * missing?")
+        if (callee := find_callee(node, scope)) is None:
+            self._visit(node.func, scope)
+            raise TermError("this is not a function; is a * missing?")
+        name, given = callee
         function = (1, 3, self._range) if name in ("range", "arange") else find_function(name)
         if function is None:
-            raise TermError(f"{name[:40]!r} is not a function. {_call_hint(name, scope)}")
-        match given, node.keywords:
-            case [_], [ast.keyword(keyword, value)] if keyword and keyword == KEYWORDS.get(name):
-                given.append(value)
-            case _, [ast.keyword(keyword), *_]:
-                raise TermError(f"write {name} without `{keyword}=`")
-        for argument in given:
-            match argument:
-                case ast.Compare(ast.Name(word), [ast.Eq()]) if (
-                    word in _KEYWORDS and word not in scope
-                ):
-                    raise TermError(f"write the arguments of {name} in order, without `{word}=`")
-        fewest, most, make = function
-        if not fewest <= len(given) <= most:
-            wanted = str(fewest) if fewest == most else f"{fewest} to {most}"
-            hint = f", as in {name}(x[i] for i in range(n))" if name in ("sum", "prod") else ""
-            raise TermError(f"{name} takes {wanted} argument{'s' * (most != 1)}{hint}")
+            raise not_a_function(name, scope)
+        given = positional_arguments(name, function, given, node.keywords, scope)
         arguments = [self._visit(argument, scope) for argument in given]
         self._spend(node, inner_work(name, arguments))
-        return self._operate(node, name, make, arguments)
+        return self._operate(node, name, function[2], arguments)
 
     def _range(self, *ends: Term) -> Term:
         numbers = [int(_whole(_single(end))) for end in ends]
@@ -490,46 +398,6 @@ class Translator:
 def _is_innermost(loop: Loop) -> bool:
     parts = (loop.elt, *loop.generators[-1].ifs)
     return not any(isinstance(each, Loop) for part in parts for each in ast.walk(part))
-
-
-def _is_module(node: ast.expr, scope: Scope) -> bool:
-    while isinstance(node, ast.Attribute) and node.attr in MODULES:
-        node = node.value
-    return isinstance(node, ast.Name) and node.id in MODULES and node.id not in scope
-
-
-def _dotted(node: ast.expr, scope: Scope) -> str:
-    """A name such as norm.cdf or NORM.S.DIST, less its modules; empty if it begins with a value."""
-    parts: list[str] = []
-    while isinstance(node, ast.Attribute):
-        parts.insert(0, node.attr)
-        node = node.value
-    if not (isinstance(node, ast.Name) and _is_unknown(node, scope)):
-        return ""
-    return ".".join(part for part in (node.id, *parts) if part not in (*MODULES, "stats", "st"))
-
-
-def _is_unknown(node: ast.expr, scope: Scope) -> bool:
-    return isinstance(node, ast.Name) and node.id not in scope and node.id != "x"
-
-
-def _as_product(name: str, scope: Scope) -> list[str]:
-    """The known names that were perhaps written side by side, as in `ab`."""
-    for cut in range(1, min(len(name), 40)):
-        factors = [
-            part.replace("\N{GREEK SMALL LETTER PI}", "pi") for part in (name[:cut], name[cut:])
-        ]
-        if all(factor in scope and factor not in ("e", "n", "x") for factor in factors):
-            return factors
-    return []
-
-
-def _call_hint(name: str, scope: Scope) -> str:
-    if name == "x" or (name in scope and scope[name].size is not None):
-        return f"Write {name}[0] for its first item: indices count from 0."
-    if name in scope:
-        return "Is a * missing?"
-    return ALTERNATIVES.get(name.lower()) or suggestion(name, FUNCTIONS) or _ALL_FUNCTIONS
 
 
 def _single(term: Term) -> Term:

@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.continuous.problem.external import ExternalObjective
 from engine.job.external.log import FIRST_ID, TrialLog
-from engine.job.external.parked_run import Diverged, ParkedRun, Points
+from engine.job.external.suspended_run import Diverged, Points, SuspendedRun
 from engine.job.monitor import Progress
 from engine.job.plan import Plan
 from engine.job.result import Result
@@ -44,7 +44,7 @@ class Study:
         self.cpu_seconds = 0.0  # of this copy's solver threads, with their replays
         self._stop = plan.stop
         self._budget: int = self._stop.get("evaluations", plan.limits.trials)
-        self._run: ParkedRun | None = None
+        self._run: SuspendedRun | None = None
         self._drop_run: Any = None
 
     @property
@@ -62,7 +62,7 @@ class Study:
             return "seconds" if "seconds" in stop else "time_limit"
         return None
 
-    def think(self) -> tuple[Points, int]:
+    def propose(self) -> tuple[Points, int]:
         """New trials and their origin, for `log.add`. There are none while any is open."""
         log = self.log
         if log.open or self.stopped:
@@ -87,7 +87,7 @@ class Study:
             return {}, log.origin
         return dict(list(answer.items())[: self._budget - log.proposed]), run.origin
 
-    def _advance(self, run: ParkedRun) -> Points | str:
+    def _advance(self, run: SuspendedRun) -> Points | str:
         before = run.seconds
         try:
             return run.advance(self._time_limit())
@@ -95,8 +95,8 @@ class Study:
             self.cpu_seconds += run.seconds - before
 
     def open_trials(self) -> Points:
-        """Those that await a value, after thinking of more if there were none."""
-        points, origin = self.think()
+        """Those that await a value, after proposing more if there were none."""
+        points, origin = self.propose()
         for trial, point in points.items():
             self.log.add(trial, point, origin)
         return {} if self.stopped else dict(self.log.open)
@@ -107,9 +107,9 @@ class Study:
         limit: float = self._stop.get("seconds") or self.plan.limits.seconds or math.inf
         return limit
 
-    def _start(self, origin: int) -> ParkedRun:
+    def _start(self, origin: int) -> SuspendedRun:
         self.close()
-        self._run = ParkedRun(self.plan, self.log, origin)
+        self._run = SuspendedRun(self.plan, self.log, origin)
         self._drop_run = weakref.finalize(self, self._run.drop)
         self._drop_run.atexit = False
         return self._run

@@ -80,7 +80,7 @@ def test_a_solver_that_thinks_for_an_ask_is_charged_to_its_key(in_process, monke
     app = in_process(api_keys="a,b", max_cpu_per_minute=100)
     job = external_job(app.client("a"))
     clock = SimpleNamespace(thread_time=lambda: 200.0)
-    monkeypatch.setattr("engine.job.external.parked_run.time", clock)
+    monkeypatch.setattr("engine.job.external.suspended_run.time", clock)
     assert app.client("a").post(f"{job}/ask").json["trials"]
     assert [app.client(key).get("/v1/jobs").status_code for key in "ab"] == [429, 200]
 

@@ -1,8 +1,8 @@
 import time
 
 from engine.continuous.problem.outcome import Outcome
-from engine.job.external.parked_run import ParkedRun
 from engine.job.external.study import Study
+from engine.job.external.suspended_run import SuspendedRun
 from engine.job.plan import prepare
 
 
@@ -17,8 +17,8 @@ def step(study):
 
 
 def test_a_solver_that_is_kept_waiting_spends_no_seconds(monkeypatch):
-    evaluate = ParkedRun._evaluate
-    monkeypatch.setattr(ParkedRun, "_evaluate", lambda *args: time.sleep(0.2) or evaluate(*args))
+    evaluate = SuspendedRun._evaluate
+    monkeypatch.setattr(SuspendedRun, "_evaluate", lambda *args: time.sleep(0.2) or evaluate(*args))
     study = study_of(0.3)
     for _ in range(3):
         step(study)
@@ -33,7 +33,7 @@ def test_a_replay_does_not_count_again():
     assert study.open_trials() and study.log.seconds == 60 - 1e-6
 
 
-def test_thinking_does_count():
+def test_the_solvers_own_time_does_count():
     study = study_of(0.01)
     while not study.stopped:
         step(study)

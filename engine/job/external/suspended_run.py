@@ -2,7 +2,7 @@
 
 Solvers evaluate from inside nested loops and hold raw pointers, so their state cannot be saved.
 But a run is a function of its seed and its values: a new one that is fed from the log arrives
-where the old one stood. A parked run only saves that replay, and may be dropped at any time.
+where the old one stood. Keeping the old one only saves that replay, so it may be dropped.
 """
 
 import math
@@ -39,7 +39,7 @@ class _Dropped(Exception):
     """Unwinds the solver of a run that nobody will resume."""
 
 
-class ParkedRun(Monitor):
+class SuspendedRun(Monitor):
     def __init__(self, plan: Plan, log: TrialLog, origin: int) -> None:
         """Numbers its trials from `origin`. All the log's earlier trials must have been told."""
         self.origin = origin

@@ -5,6 +5,7 @@ import difflib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 
 from engine.continuous.expressions.syntax import Source
 from engine.continuous.expressions.terms import Term
@@ -15,7 +16,7 @@ _CIRCULAR = {"sin", "cos", "tan", "sqrt", "log", "ln"}  # where 2 pi is at home
 _INVERSE_CIRCULAR = {"asin", "acos", "atan", "atan2", "arcsin", "arccos", "arctan", "arctan2"}
 
 
-def find_slips(
+def lint(
     sources: Sequence[Source],
     variables: Sequence[str],
     constants: Mapping[str, Term],
@@ -25,7 +26,7 @@ def find_slips(
     formula = _Formula(sources, variables, constants, len(is_used))
     doubts = [f"{source.path}: {doubt}" for source in sources for doubt in source.doubts]
     kinds = (formula.unused(is_used), formula.built_ins(), doubts, formula.dialects())
-    return [slip for kind in kinds for _, slip in zip(range(_MOST_OF_A_KIND), kind, strict=False)]
+    return [warning for kind in kinds for warning in islice(kind, _MOST_OF_A_KIND)]
 
 
 def _called(node: ast.AST | None) -> str:

@@ -1,4 +1,4 @@
-"""Warnings for likely slips, none for correct formulas, and why nothing had a value."""
+"""Warnings for likely mistakes, none for correct formulas, and why nothing had a value."""
 
 import pytest
 
@@ -49,7 +49,7 @@ def objective(expression, names, constants=None, **more):
     ],
     ids=lambda each: each["expression"][:20] if isinstance(each, dict) else "",
 )
-def test_a_slip_is_named(given, words):
+def test_a_likely_mistake_is_named(given, words):
     assert words in " ".join(prepare({"objective": given}).objective.warnings)
 
 
