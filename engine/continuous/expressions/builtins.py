@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from functools import reduce as fold
 
-import numpy as np
-
 from engine.continuous.expressions import derived, lists
 from engine.continuous.expressions.derived import ONE, ZERO
 from engine.continuous.expressions.terms import (
@@ -99,9 +97,11 @@ _OF_ONE: dict[str, Callable[[Term], Term]] = {
     "median": lists.median,
     "sort": lists.in_order,
     "flip": lists.flip,
+    "reversed": lists.reverse,
     "ptp": lambda items: subtract(reduce("greatest", items), reduce("least", items)),
     "count_nonzero": lambda items: lists.total(derived.is_true(items)),
     "len": lambda items: constant(lists.length(items)),
+    "size": lists.cell_count,
     "diff": lists.differences,
     "cumsum": partial(lists.running, "add"),
     "cumprod": partial(lists.running, "multiply"),
@@ -112,8 +112,8 @@ _OF_ONE: dict[str, Callable[[Term], Term]] = {
     "array": lambda items: items,
     "ones": partial(lists.filled, 1),
     "zeros": partial(lists.filled, 0),
-    "ones_like": lambda items: constant(np.ones(lists.length(items))),
-    "zeros_like": lambda items: constant(np.zeros(lists.length(items))),
+    "ones_like": partial(lists.filled_like, 1),
+    "zeros_like": partial(lists.filled_like, 0),
 }
 _OF_TWO: dict[str, Callable[[Term, Term], Term]] = {
     **{name: partial(apply, name) for name in ("atan2", "minimum", "maximum")},
@@ -173,7 +173,6 @@ _ALIASES = {
     **dict.fromkeys(["norm.inv", "norm.s.inv"], "ndtri"),
     **dict.fromkeys(["normpdf", "dnorm"], "norm.pdf"),
     **dict.fromkeys(["matmul", "mmult", "vdot"], "dot"),
-    **dict.fromkeys(["length", "numel", "size"], "len"),
     **dict.fromkeys(["int", "fix"], "trunc"),
     **dict.fromkeys(["rint", "around"], "round"),
     **dict.fromkeys(["binom", "nchoosek", "combin"], "comb"),
@@ -181,7 +180,7 @@ _ALIASES = {
     **{"product": "prod", "average": "mean", "power": "pow", "ceiling": "ceil", "psi": "digamma"},
     **{"amin": "min", "amax": "max", "deg2rad": "radians", "rad2deg": "degrees"},
     **{"sigmoid": "expit", "fact": "factorial", "clamp": "clip", "sgn": "sign"},
-    **{"rem": "fmod", "sorted": "sort", "reversed": "flip"},
+    **{"rem": "fmod", "sorted": "sort", "length": "len", "numel": "size"},
     **{f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "atan2")},
     **{f"arc{name[1:]}": name for name in ("asinh", "acosh", "atanh")},
 }
@@ -197,7 +196,7 @@ SPREADSHEET: dict[str, Function] = {
     "MIN": _over_cells(partial(reduce, "least")),
     "MAX": _over_cells(partial(reduce, "greatest")),
     "MEDIAN": _over_cells(lists.median),
-    "COUNT": _over_cells(_OF_ONE["len"]),
+    "COUNT": _over_cells(lists.cell_count),
     "SUMSQ": _over_cells(lists.sum_of_squares),
     "VAR": _over_cells(lambda items: lists.variance(items, ONE)),
     "STDEV": _over_cells(lambda items: apply("sqrt", lists.variance(items, ONE))),

@@ -13,6 +13,12 @@ from engine.spec.errors import quoted
 
 _MOST_OF_A_KIND = 10
 _CIRCULAR = {"sin", "cos", "tan", "sqrt", "log", "ln"}  # where 2 pi is at home
+# Functions that a spreadsheet has too, with another meaning.
+_AS_PYTHON = {
+    "int": "rounds towards 0",
+    "round": "rounds halves to the even number",
+    "atan2": "takes y first",
+}
 _INVERSE_CIRCULAR = {"asin", "acos", "atan", "atan2", "arcsin", "arccos", "arctan", "arctan2"}
 
 
@@ -227,8 +233,15 @@ def _guess(node: ast.expr, source: Source) -> str | None:
             return "LOG is read as a spreadsheet's, to base 10. Write LOG10 or LN to be sure"
         case ast.Call(ast.Name("ATAN2")), False:
             return "ATAN2 is read as a spreadsheet's, with x first. atan2(y, x) has y first"
-        case ast.Call(ast.Name("log"), [_]), True:
-            return "log is read as the natural logarithm. Write LOG10 or LN to be sure"
+        case ast.Call(ast.Name(name), [_]), True if name.lower() == "log" and name != "LOG":
+            return f"{name} is read as the natural logarithm. Write LOG10 or LN to be sure"
+        case ast.Call(ast.Name(name)), True if name.lower() in _AS_PYTHON and not name.isupper():
+            meaning = _AS_PYTHON[name.lower()]
+            return f"{name} is read as Python's, which {meaning}. A spreadsheet's is {name.upper()}"
+        case ast.Call(ast.Name(name), [_]), _ if name.lower() in ("std", "var") and name != "VAR":
+            return f"{name} divides by n. For n - 1, write np.{name.lower()}(x, ddof=1)"
+        case ast.Call(ast.Attribute(ast.Name("torch"), "std" | "var" as name), [_], []), _:
+            return f"{name} divides by n, unlike PyTorch's. For n - 1, add ddof=1"
         case ast.UnaryOp(ast.USub(), ast.BinOp(op=ast.Pow()) as power), True if (
             power.col_offset == node.col_offset + 2  # no bracket between them
         ):

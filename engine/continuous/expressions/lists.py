@@ -30,6 +30,15 @@ def length(items: Term) -> int:
     return items.size
 
 
+def cell_count(items: Term) -> Term:
+    """Of a table, all its cells, where `length` counts its rows."""
+    return constant(items.data.size if items.is_table else length(items))
+
+
+def filled_like(value: float, items: Term) -> Term:
+    return constant(np.full(items.data.shape if items.is_table else length(items), value))
+
+
 def _flat(items: Term) -> Term:
     if items.is_table:
         raise TermError("this needs a list, not a table")
@@ -88,15 +97,20 @@ def evenly(low: Term, high: Term, count: Term) -> Term:
     return add(multiply(low, constant(1 - shares)), multiply(high, constant(shares)))
 
 
-def flip(items: Term) -> Term:
+def reverse(items: Term) -> Term:
     return take(items, np.arange(length(items), dtype=np.float64)[::-1].copy())
+
+
+def flip(items: Term) -> Term:
+    """Takes no table, since NumPy would turn it both ways and MATLAB only one."""
+    return reverse(_flat(items))
 
 
 def roll(items: Term, shift: Term) -> Term:
     places = number_of(shift)
     if places is None or not places.is_integer():
         raise TermError("the shift must be a constant whole number")
-    size = length(items)
+    size = length(_flat(items))
     return take(items, np.roll(np.arange(size, dtype=np.float64), int(places) % max(size, 1)))
 
 

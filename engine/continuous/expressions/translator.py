@@ -185,7 +185,7 @@ class Translator:
             case ast.Attribute(owner, "T"):
                 return lists.transpose(self._visit(owner, scope))
             case ast.Attribute(owner, "size"):
-                return constant(lists.length(self._visit(owner, scope)))
+                return lists.cell_count(self._visit(owner, scope))
             case ast.Attribute(owner, "shape"):
                 whole = self._visit(owner, scope)
                 return constant(whole.data.shape if whole.is_table else [lists.length(whole)])

@@ -1,5 +1,6 @@
 """SciPy's forms of constraint, as residuals that must be 0 or at most 0."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -50,8 +51,15 @@ class Constraint:
             raise TypeError(
                 "A constraint is a dict, Bounds, a LinearConstraint or a NonlinearConstraint."
             )
-        size = np.size(self._function(point.copy()))
+        returned = np.asarray(self._function(point.copy()))
+        size = returned.size
         lower, upper = (np.full(size, end, dtype=np.float64) for end in ends)
+        if returned.dtype == np.bool_ and ((lower <= 0) & (upper >= 0)).any():
+            warnings.warn(
+                "A constraint returns True or False, and False counts as 0, which meets it. Return "
+                "a number: for a <= b or a == b, that is b - a.",
+                stacklevel=1,
+            )
         equal = lower == upper
         groups = [equal, np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal]
         self._outputs = np.concatenate([np.flatnonzero(group) for group in groups])

@@ -92,6 +92,13 @@ def test_constraints_in_scipys_forms(constraint):
     assert result.success and result.fun == pytest.approx(2, abs=1e-2)
 
 
+@pytest.mark.parametrize("kind", ["ineq", "eq"])
+def test_a_constraint_that_returns_a_truth_value_earns_a_warning(kind):
+    constraint = {"type": kind, "fun": lambda x: x[0] + x[1] <= 1}
+    with pytest.warns(UserWarning, match="returns True or False"):
+        minimize(bowl, BOX, constraints=constraint, seed=1, max_evaluations=20)
+
+
 def test_integrality():
     result = minimize(bowl, BOX, args=0.7, integrality=[1, 0, 1], seed=1, max_evaluations=3000)
     assert result.x == pytest.approx([1, 0.7, 1], abs=1e-3)

@@ -37,6 +37,7 @@ def value(expression, point=x, **more):
         "np.sum(np.square(np.sin(a * t))) + math.exp(b) + np.pi + math.e + np.power(a, b)",
         "np.linalg.norm(x - t) + np.linalg.norm(x, 1) + np.linalg.norm(x, ord=np.inf)",
         "x.dot(t) + np.dot(x, x) + x @ t + (x * t).sum() + x.max() + (a * t).mean() + t.size",
+        "A.size + 100 * np.size(A) + sum(np.ones_like(A) @ x) + sum(np.zeros_like(A) @ x)",
         "x @ A.T @ A @ x + np.sum((A @ x)**2) + sum(x[:3] @ A) + sum(A.T @ x[1:])",
         "sum(A[:, 1] * x[:3]) + A[1, 2] + sum(A[1, 1:]) + sum(A[1:, :2] @ x[:2]) + A[-1][-1]",
         "sum(np.dot(A[i], x)**2 for i in range(3)) + sum(A[i, i + 1] * x[i] for i in range(3))",
@@ -82,6 +83,7 @@ def test_numpy_means_the_same(expression):
             a / 2 - 2**0.5 + a**0.5 / b + a**4 + 1e-3,
         ),
         ("\ufeff\uff08a\u00a0+\u200b b\uff09 * π + (a ≠ b) + Γ(5)", (a + b) * math.pi + 25),
+        ("=a * COUNT(A) + numel(A) + length(t) + reversed(A)[0][1]", 12 * a + 12 + 4 + 1),
         ("=NORM.S.DIST(0, TRUE) + NORM.DIST(A[0][0], 1, K, FALSE)", 0.5 + (8 * math.pi) ** -0.5),
         ("=MEDIAN(a, B, T) + CEILING(a, 0.4) + FLOOR(7, 5) + STDEV.P(1, 3)", 1.5 + 1.6 + 5 + 1),
         ("nthroot(-8, 3) + rem(-7, k) + sind(360e9 + 30) + cosd(60 * k)", -3),
@@ -89,7 +91,7 @@ def test_numpy_means_the_same(expression):
         ("=k*5%-k + a*10%+b", -2.15),
         ("stats.norm.sf(20 * a, b, k)", stats.norm.sf(30, b, k)),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_other_dialects(written, meant):
     assert value(written) == pytest.approx(meant, rel=1e-13, abs=0)
@@ -166,6 +168,8 @@ def test_constraints_may_be_joined(constraint):
         ("|a| + 1", "abs(a)"),
         ("x'*A*x", "x @ A @ x"),
         ("sum(A*x)", "A @ x"),
+        ("sum(np.flip(A) @ x)", "a list, not a table"),
+        ("sum(np.roll(A, 1) @ x)", "a list, not a table"),
         ("A @ t[:2]", "4 items with 2"),
         ("k!", "factorial(k)"),
         ("=IF(a > 0; 1; 2)", "Write a comma"),
