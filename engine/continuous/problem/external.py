@@ -102,6 +102,9 @@ class ExternalObjective(ContinuousObjective):
             return None
         outcome = read_outcome(given, self.residual_count, path)
         point = given.get("x", given.get("variables"))
+        named = given.get("variables")
+        if self.variables and isinstance(named, dict) and set(named) == set(self.variables):
+            point = named  # the job that it comes from may have listed them in another order
         if isinstance(point, dict) and self.variables:
             if odd := sorted(map(str, set(point) ^ set(self.variables))):
                 raise DocumentError.at(

@@ -200,3 +200,11 @@ def test_noise_is_reported():
     history = [([0, 0, 0], 1.0), ([0, 0, 0], 1.1)]
     assert "noisy" in Optimizer(BOX, history=history).result().warnings[0]
     assert not Optimizer(BOX, history=history[:1] * 2).result().warnings
+
+
+def test_a_history_of_trials_goes_by_the_names_of_its_variables():
+    trial = {"id": 1, "x": [0.1, 0.9], "variables": {"flow": 0.1, "angle": 0.9}, "value": 1.0}
+    reordered = Optimizer({"angle": (0, 1), "flow": (0, 1)}, history=[trial])
+    assert reordered.result().variables == trial["variables"]
+    renamed = Optimizer({"a": (0, 1), "b": (0, 1)}, history=[trial])
+    assert renamed.result().variables == {"a": 0.1, "b": 0.9}
