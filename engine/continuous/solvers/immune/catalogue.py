@@ -1,5 +1,7 @@
 """The immune algorithms and their parameters."""
 
+import math
+
 from engine.continuous.problem.objective import ContinuousObjective
 from engine.continuous.solvers.base.restarts import complete_restart, restart_after
 from engine.core.aliases import Json
@@ -42,7 +44,10 @@ def _complete_clonalg(parameters: Json, objective: ContinuousObjective) -> None:
 def _complete_opt_ainet(parameters: Json, objective: ContinuousObjective) -> None:
     _complete_network(parameters, 10, 200)
     low, high = objective.space.box
-    widths = (high - low)[high > low]
+    widths = high - low
+    for j in objective.space.is_log.nonzero()[0]:  # cells hold its logarithm
+        widths[j] = round(math.log(high[j] / low[j]), 9)  # libm's last digits vary with the CPU
+    widths = widths[high > low]
     _fill(parameters, suppression_threshold=float(widths.min()) / 100 if widths.size else 0.0)
 
 

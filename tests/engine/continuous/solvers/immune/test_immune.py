@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine import DocumentError
+from engine import DocumentError, solve
 from engine.job.plan import evaluate
 from tests.support.watched_runs import bowl, run, watch
 
@@ -210,3 +210,12 @@ def test_clonalg_mutates_each_coordinate_at_its_rate(rate):
     points, values = watch(bowl, [(-5, 5)] * 20, "clonalg", parameters, max_evaluations=510)
     changed = points[10:] != points[values[:10].argmin()]
     assert changed.mean() == pytest.approx(rate, abs=0.02)
+
+
+def test_opt_ainet_tells_optima_apart_on_a_logarithmic_scale():
+    """cos(2 pi log10 k) is least at the six half decades."""
+    objective = {"expression": "cos(2*pi*log10(k))", "bounds": {"k": [1, 1e6]}, "log": ["k"]}
+    stop = {"evaluations": 30_000}
+    result = solve({"objective": objective, "algorithm": "opt_ainet", "stop": stop, "seed": 1})
+    found = [result.x[0], *(each["x"][0] for each in result.alternatives)]
+    assert sorted(np.log10(found)) == pytest.approx(np.arange(6) + 0.5, abs=1e-3)
