@@ -45,7 +45,9 @@ def main() -> None:
         f"`python -m benchmarks.continuous.swarm_speed`. {DIMENSION} dimensions, {PARTICLES} "
         f"particles, {ITERATIONS:,} iterations, one thread, the same bounds; the best of 15 "
         "alternating runs. Each cell is how many times faster we are than pygmo "
-        f"{pygmo.__version__} (its CPU nanoseconds for each evaluation / ours)."
+        f"{pygmo.__version__} (its CPU nanoseconds for each evaluation / ours). pygmo draws each "
+        "random pull afresh. We read ours from random places in a small table that is drawn again "
+        "every few iterations, which saves about a sixth of our time."
         "\n\n" + table(["Swarm", *map(str.capitalize, FUNCTIONS), "Geometric mean"], rows),
     )
 

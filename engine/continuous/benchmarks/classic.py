@@ -30,7 +30,7 @@ def formula(
 
 
 def griewank_weights(n: int) -> Floats:
-    return np.reciprocal(np.sqrt(np.arange(1, n + 1, dtype=np.float64)))
+    return np.reciprocal(math.tau * np.sqrt(np.arange(1, n + 1, dtype=np.float64)))
 
 
 def _ellipsoid_weights(n: int) -> Floats:

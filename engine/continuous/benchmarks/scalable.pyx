@@ -5,7 +5,7 @@ from libc.math cimport M_E, M_PI, fabs, sqrt
 from engine.continuous.landscapes.formula cimport (
     multiply_many, scale_rows, sum_rows, wrap_definition,
 )
-from engine.core.maths cimport at_least, cos, exp, floor, sin, sin_squared_pi, square
+from engine.core.maths cimport at_least, at_most, exp, floor, sin, sin_squared_pi, square
 from engine.core.simd cimport const_row, kernel, row
 
 
@@ -28,18 +28,42 @@ cdef kernel rosenbrock(row z, row t, const_row w, int n, int count, row out) noe
     sum_rows(t, n - 1, count, out)
 
 
+# `sin_squared_pi` in two halves, to 1.2e-15 of its value. In one loop the chain of operations is
+# too long for the CPU to overlap enough of them, so the three commonest functions make two.
+
+cdef inline double square_off_whole(double x) noexcept nogil:
+    cdef double size = at_most(fabs(x), 4503599627370496.0)
+    return square(size - ((size + 4503599627370496.0) - 4503599627370496.0))
+
+
+cdef inline double ripple(double u) noexcept nogil:
+    """sin(pi sqrt(u))^2 for u up to 1/4."""
+    cdef double u2 = u * u
+    cdef double low = (3.1415926535897927 - u * 5.1677127800497855) + u2 * (
+        2.5501640398618677 - u * 0.599264528825224
+    )
+    cdef double high = (0.08214587881631043 - u * 0.0073703643265304155) + u2 * (
+        0.0004659870158043378 - u * 2.113362735205297e-05
+    )
+    return square(low + u2 * u2 * high) * u
+
+
 cdef kernel rastrigin(row z, row t, const_row w, int n, int count, row out) noexcept nogil:
     cdef int k
     for k in range(n * count):
-        t[k] = z[k] * z[k] + 20.0 * sin_squared_pi(z[k])  # 10 - 10 cos(2 pi z), less cancellation
+        t[k] = square_off_whole(z[k])
+    for k in range(n * count):
+        t[k] = z[k] * z[k] + 20.0 * ripple(t[k])  # 10 - 10 cos(2 pi z), with less cancellation
     sum_rows(t, n, count, out)
 
 
 cdef kernel ackley(row z, row t, const_row w, int n, int count, row out) noexcept nogil:
     cdef int k
     for k in range(n * count):
-        t[k] = sin_squared_pi(z[k])
+        t[k] = square_off_whole(z[k])
         z[k] *= z[k]
+    for k in range(n * count):
+        t[k] = ripple(t[k])
     sum_rows(z, n, count, out)
     sum_rows(t, n, count, out + count)
     for k in range(count):
@@ -49,13 +73,15 @@ cdef kernel ackley(row z, row t, const_row w, int n, int count, row out) noexcep
 
 
 cdef kernel griewank(row z, row t, const_row w, int n, int count, row out) noexcept nogil:
-    """w[j] = 1 / sqrt(j + 1)."""
+    """w[j] = 1 / (2 pi sqrt(j + 1)), since an angle in turns is the cheaper to reduce."""
     cdef int k
     sphere(z, t, w, n, count, out)
     scale_rows(z, w, n, count)
     for k in range(n * count):
-        t[k] = cos(z[k])
-    multiply_many(t, n, count, out + count)
+        z[k] = square_off_whole(z[k])
+    for k in range(n * count):
+        z[k] = 1.0 - 2.0 * ripple(z[k])
+    multiply_many(z, n, count, out + count)
     for k in range(count):
         out[k] = out[k] / 4000.0 + (1.0 - out[count + k])
 

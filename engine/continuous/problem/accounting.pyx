@@ -21,18 +21,33 @@ cdef kernel gather(
     row z, const_row x, Py_ssize_t stride, int n, int count,
     const_row lower, const_row upper, const_row shift,
 ) noexcept nogil:
-    cdef int j, m
+    cdef Py_ssize_t j, m, overlapping = n - 1 if count >= 4 else 0
     if stride == 1 and count == 1:
         for j in range(n):
             z[j] = clamp(x[j], lower[j], upper[j]) - shift[j]
         return
-    for j in range(n):
+    # Whole vectors, which may run on into the next row, since that is written afterwards.
+    for j in range(overlapping):
+        for m in range((count + 3) & ~3):
+            z[j * count + m] = clamp(x[j * stride + m], lower[j], upper[j]) - shift[j]
+    for j in range(overlapping, n):
         for m in range(count):
             z[j * count + m] = clamp(x[j * stride + m], lower[j], upper[j]) - shift[j]
 
 
 cdef inline double finite_or_worst(double score) noexcept nogil:
     return score if fabs(score) < INFINITY else INFINITY
+
+
+cdef kernel to_scores(
+    row scores, const_row values, int count, double sign, double offset, double best, bint* beaten
+) noexcept nogil:
+    cdef int m
+    cdef int64_t better = 0
+    for m in range(count):
+        scores[m] = finite_or_worst(sign * (values[m] + offset))
+        better += scores[m] < best
+    beaten[0] = better > 0
 
 
 cdef class ContinuousProblem(Problem):
@@ -202,16 +217,17 @@ cdef class ContinuousProblem(Problem):
     ) noexcept nogil:
         cdef int m, best = -1
         cdef double score
+        cdef bint beaten = False
         self.measure(x, stride, count)
-        cdef const double* results = self.results
-        cdef double sign = self.sign, offset = self.offset, least = INFINITY
-        for m in range(count):
-            scores[m] = finite_or_worst(sign * (results[m] + offset))
-            least = min(least, scores[m])
+        if count == 1:
+            scores[0] = finite_or_worst(self.sign * (self.results[0] + self.offset))
+            beaten = scores[0] < self.best_score
+        else:
+            to_scores(scores, self.results, count, self.sign, self.offset, self.best_score, &beaten)
         if self.noise:
             for m in range(count):
                 scores[m] += self.noise * normal(&self.noise_rng)
-        elif least >= self.best_score and self.best_is_current and not self.constraint_count:
+        elif self.best_is_current and not (beaten or self.constraint_count):
             self.count(count)  # the usual case: nothing here is better
             return
         for m in range(count):

@@ -1,9 +1,13 @@
 """A swarm whose particles all move, and only then learn. Particles fill the vector lanes.
 
 This is the quick form. Other boundaries and neighbourhoods run in `particlewise`.
+
+Drawing every random pull afresh would cost as much as the move. They come from a noise table
+instead: each row of the swarm reads a stretch of it from a random start, so a pull on a particle is
+one of 256 independent uniform numbers. The table is drawn again every few iterations.
 """
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy
 
 from engine.continuous.solvers.swarms.swarm cimport (
@@ -11,8 +15,13 @@ from engine.continuous.solvers.swarms.swarm cimport (
     bare_bones, best_side, guided, informed, limited, repaired,
 )
 from engine.core.maths cimport at_most
-from engine.core.rng cimport RNG_LANES, fill_bits, fill_normal
+from engine.core.rng cimport fill_coarse, fill_normal, random_bits
 from engine.core.simd cimport const_row, kernel, row
+
+
+cdef enum:
+    STARTS = 256  # so that a random byte chooses one
+    READS_FOR_EACH_DRAW = 16
 
 
 # Some consecutive coordinates of the whole swarm.
@@ -23,50 +32,55 @@ cdef struct Slice:
     const double* lower
     const double* upper
     const double* width
-    Weights weights
+    double inertia
+    double speed_limit
+    const double* cognitive
+    const double* social
+    const uint8_t* starts  # of each row's stretches of the tables of pulls
 
 
-# A pull needs little precision, so each random word gives two, and the weights take in the scale.
-cdef double PER_HALF_WORD = 1.0 / 65535.0
+cdef inline Weights weights_of(Slice s) noexcept nogil:
+    """The tables hold pulls that are weighted already."""
+    cdef Weights weights
+    weights.inertia, weights.cognitive, weights.social = s.inertia, 1.0, 1.0
+    return weights
 
 
-cdef inline double low_half(uint32_t word) noexcept nogil:
-    return <int>(word & 0xFFFF)
+cdef kernel weigh(row pulls, Py_ssize_t count, double weight) noexcept nogil:
+    cdef Py_ssize_t k
+    for k in range(count):
+        pulls[k] *= weight
 
 
-cdef inline double high_half(uint32_t word) noexcept nogil:
-    return <int>(word >> 16)
-
-
-cdef kernel move_global(row x, row v, const_row p, const uint32_t* u, Slice s) noexcept nogil:
-    cdef int j, k
+cdef kernel move_global(row x, row v, const_row p, Slice s) noexcept nogil:
+    cdef Py_ssize_t j, i, k, lanes = s.lanes & ~3
     cdef double g, low, high, limit
+    cdef const double* own
+    cdef const double* social
     for j in range(s.rows):
-        g, low, high = s.g[j], s.lower[j], s.upper[j]
-        limit = s.weights.speed_limit * s.width[j]
-        for k in range(j * s.lanes, (j + 1) * s.lanes):
-            v[k] = limited(
-                guided(s.weights, x[k], v[k], p[k], g, low_half(u[k]), high_half(u[k])), limit
-            )
+        g, low, high, limit = s.g[j], s.lower[j], s.upper[j], s.speed_limit * s.width[j]
+        own, social = s.cognitive + s.starts[2 * j], s.social + s.starts[2 * j + 1]
+        for i in range(lanes):
+            k = j * lanes + i
+            v[k] = limited(guided(weights_of(s), x[k], v[k], p[k], g, own[i], social[i]), limit)
             x[k] = repaired(x[k] + v[k], p[k], low, high)
 
 
-cdef kernel move_local(
-    row x, row v, const_row p, const uint32_t* u, const_row sides, Slice s
-) noexcept nogil:
+cdef kernel move_local(row x, row v, const_row p, const_row sides, Slice s) noexcept nogil:
     """`sides` is each guide's offset on the ring, -1 to 1."""
-    cdef int j, i, k
+    cdef Py_ssize_t j, i, k, lanes = s.lanes & ~3
     cdef double low, high, limit, guide, left, right
+    cdef const double* own
+    cdef const double* social
     for j in range(s.rows):
-        low, high, limit = s.lower[j], s.upper[j], s.weights.speed_limit * s.width[j]
-        for i in range(s.lanes):
-            k = j * s.lanes + i
+        low, high, limit = s.lower[j], s.upper[j], s.speed_limit * s.width[j]
+        own, social = s.cognitive + s.starts[2 * j], s.social + s.starts[2 * j + 1]
+        for i in range(lanes):
+            k = j * lanes + i
             left, right = p[k - 1], p[k + 1]
             guide = left if sides[i] < 0.0 else p[k]
             guide = right if sides[i] > 0.0 else guide
-            v[k] = limited(
-                guided(s.weights, x[k], v[k], p[k], guide, low_half(u[k]), high_half(u[k])), limit
-            )
+            v[k] = limited(guided(weights_of(s), x[k], v[k], p[k], guide, own[i], social[i]), limit)
             x[k] = repaired(x[k] + v[k], p[k], low, high)
 
 
@@ -85,17 +99,21 @@ cdef kernel compare(row improved, row p_scores, const_row scores, int size) noex
         p_scores[i] = at_most(p_scores[i], scores[i])
 
 
-cdef kernel move_informed(
-    row x, row v, const_row p, const uint32_t* u, const_row opposite, Slice s
-) noexcept nogil:
-    cdef int j, k, cells = s.rows * s.lanes
+cdef kernel move_informed(row x, row v, const_row p, const_row opposite, Slice s) noexcept nogil:
+    cdef Py_ssize_t j, i, k, lanes = s.lanes & ~3
     cdef double low, high, limit, velocity
+    cdef const double* first
+    cdef const double* second
+    cdef const double* third
     for j in range(s.rows):
-        low, high, limit = s.lower[j], s.upper[j], s.weights.speed_limit * s.width[j]
-        for k in range(j * s.lanes, (j + 1) * s.lanes):
+        low, high, limit = s.lower[j], s.upper[j], s.speed_limit * s.width[j]
+        first, second = s.social + s.starts[3 * j], s.social + s.starts[3 * j + 1]
+        third = s.social + s.starts[3 * j + 2]
+        for i in range(lanes):
+            k = j * lanes + i
             velocity = informed(
-                s.weights, x[k], v[k], p[k - 1], p[k + 1], opposite[k],
-                low_half(u[k]), high_half(u[k]), low_half(u[cells + k]),
+                weights_of(s), x[k], v[k], p[k - 1], p[k + 1], opposite[k],
+                first[i], second[i], third[i],
             )
             v[k] = limited(velocity, limit)
             x[k] = repaired(x[k] + v[k], p[k], low, high)
@@ -133,7 +151,9 @@ cdef class SynchronousSwarm(Swarm):
     cdef int lanes
     cdef int rows_at_once
     cdef double* draws
-    cdef uint32_t* words
+    cdef double* pulls  # the social table, and then the cognitive one
+    cdef Py_ssize_t reads_left  # before they are drawn again
+    cdef uint64_t* starts
     cdef double* opposite  # the memory of the particle across the ring
     cdef double* scores
     cdef int* learners  # the particles that have just beaten their memories
@@ -150,10 +170,11 @@ cdef class SynchronousSwarm(Swarm):
         self.lanes = (self.size + 2 * (self.rule in (LOCAL_BEST, FULLY_INFORMED)) + 3) & ~3
         self.lay_out(1, self.lanes, <Py_ssize_t>self.n * self.lanes)
         # Few enough that their random numbers stay in the first cache.
-        self.rows_at_once = max(832 // self.lanes, 1)
+        self.rows_at_once = max(1664 // self.lanes, 1)
         cells = self.rows_at_once * self.lanes
         self.draws, self.held = self.arena.doubles(cells), self.arena.doubles(cells)
-        self.words = <uint32_t*>self.arena.allocate(cells + RNG_LANES, sizeof(uint64_t))
+        self.pulls = self.arena.doubles(2 * (STARTS + self.lanes))
+        self.starts = <uint64_t*>self.arena.allocate(self.rows_at_once, sizeof(uint64_t))
         self.opposite = self.arena.doubles(cells)
         self.scores = self.arena.doubles(self.lanes)
         self.learners, self.jumpers = self.arena.ints(self.size), self.arena.ints(self.size)
@@ -196,27 +217,40 @@ cdef class SynchronousSwarm(Swarm):
         cdef double* p = self.p + at
         cdef int cells = rows * self.lanes
         cdef Slice s
-        s.rows, s.lanes, s.weights = rows, self.lanes, self.weights
+        s.rows, s.lanes = rows, self.lanes
+        s.inertia, s.speed_limit = self.weights.inertia, self.weights.speed_limit
         s.g, s.width = self.g + first, self.problem.width + first
         s.lower, s.upper = self.problem.lower + first, self.problem.upper + first
         if self.rule == BARE_BONES:
             fill_normal(self.rng, self.draws, cells)
             move_bare(x, p, self.draws, s)
             return
-        s.weights.cognitive *= PER_HALF_WORD
-        s.weights.social *= PER_HALF_WORD
-        fill_bits(self.rng, <uint64_t*>self.words, cells // (1 + (self.rule != FULLY_INFORMED)))
+        self.draw_pulls(rows)
+        s.social, s.cognitive = self.pulls, self.pulls + STARTS + self.lanes
+        s.starts = <const uint8_t*>self.starts
         self.copy_jumpers(v, self.held, rows)
         if self.rule == GLOBAL_BEST:
-            move_global(x, v, p, self.words, s)
+            move_global(x, v, p, s)
         elif self.rule == LOCAL_BEST:
             self.close_ring(p, rows)
-            move_local(x, v, p, self.words, self.sides, s)
+            move_local(x, v, p, self.sides, s)
         else:
             self.close_ring(p, rows)
             self.turn_ring(p, rows)
-            move_informed(x, v, p, self.words, self.opposite, s)
+            move_informed(x, v, p, self.opposite, s)
         self.copy_jumpers(self.held, v, rows)
+
+    cdef void draw_pulls(self, int rows) noexcept nogil:
+        cdef Py_ssize_t k, size = STARTS + self.lanes
+        cdef int each = 3 if self.rule == FULLY_INFORMED else 2
+        for k in range((each * rows + 7) // 8):
+            self.starts[k] = random_bits(self.rng)
+        if self.reads_left <= 0:
+            fill_coarse(self.rng, self.pulls, 2 * size)
+            weigh(self.pulls, size, self.weights.social)
+            weigh(self.pulls + size, size, self.weights.cognitive)
+            self.reads_left = READS_FOR_EACH_DRAW * size
+        self.reads_left -= rows * self.lanes
 
     cdef void copy_jumpers(self, const double* source, double* target, int rows) noexcept nogil:
         cdef int i, j, k

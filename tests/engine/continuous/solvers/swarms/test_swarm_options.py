@@ -96,3 +96,19 @@ def test_jumps_are_counted_as_a_replay_of_the_values_counts_them(update):
     formula = " + ".join(f"(x[{j}] - 0.7)^2" for j in range(4))
     result = run("bbpso", {"expression": formula, "bounds": [-5, 5]}, parameters, iterations=60)
     assert result.jumps == {"made": made, "successful": successful} and made > 0
+
+
+@pytest.mark.parametrize(("size", "n"), [(50, 30), (6, 400), (700, 3)])
+def test_pulls_are_uniform_and_unrelated(size, n):
+    """With no inertia and no other pull, a step is that share of the way to the leader."""
+    parameters = {"particles": size, "inertia": 0, "cognitive": 0, "social": 0.01, "speed_limit": 1}
+    points, _ = watch(
+        lambda rows: np.zeros(len(rows)), [(-5, 5)] * n, "pso", parameters, max_iterations=60
+    )
+    points = points.reshape(-1, size, n)
+    pulls = 100 * np.diff(points[:, 1:], axis=0) / (points[0, 0] - points[:-1, 1:])
+    deciles = np.linspace(0, 1, 11)
+    assert np.quantile(pulls, deciles) == pytest.approx(deciles, abs=0.02)
+    for axis in range(3):  # from one iteration, particle or coordinate to the next
+        along = np.moveaxis(pulls, axis, 0)
+        assert abs(np.corrcoef(along[1:].ravel(), along[:-1].ravel())[0, 1]) < 0.04
