@@ -21,18 +21,23 @@ cdef void sort_indices(const double* keys, int count, int* order, int* spare) no
 cdef kernel sort_by_counting(const_row keys, int count, int* order, int* ties) noexcept nogil:
     """Quadratic, but in whole vectors: a key's place is the number of keys below it."""
     cdef double padded[MOST_COUNTED]
+    cdef int64_t below[MOST_COUNTED]
     cdef int i, k, lanes = whole_lanes(count)
-    cdef int64_t below
+    cdef double key
     for i in range(count):
-        padded[i], order[i], ties[i] = keys[i], i, 0
+        padded[i], below[i], order[i], ties[i] = keys[i], 0, i, 0
     for i in range(count, lanes):
-        padded[i] = INFINITY
-    for i in range(count):
-        below = 0
+        padded[i], below[i] = INFINITY, 0
+    for i in range(0, lanes, 4):
         for k in range(lanes):
-            below += padded[k] < keys[i]
-        order[below + ties[below]] = i
-        ties[below] += 1
+            key = padded[k]
+            below[k] += (
+                <int64_t>(padded[i] < key) + <int64_t>(padded[i + 1] < key)
+                + <int64_t>(padded[i + 2] < key) + <int64_t>(padded[i + 3] < key)
+            )
+    for i in range(count):
+        order[below[i] + ties[below[i]]] = i
+        ties[below[i]] += 1
 
 
 cdef void sort_by_merging(const double* keys, int count, int* order, int* spare) noexcept nogil:

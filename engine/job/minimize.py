@@ -39,7 +39,7 @@ _MESSAGES = {
 
 def minimize(
     fun: Callable[..., Any],
-    bounds: Any,
+    bounds: Any = None,
     *,
     algorithm: str = "auto",
     seed: int | np.random.Generator | None = None,
@@ -64,7 +64,8 @@ def minimize(
 ) -> Any:
     """Minimises fun(x, *args) within `bounds`, and returns SciPy's OptimizeResult.
 
-    bounds       a (low, high) pair for each coordinate, or SciPy's Bounds. None is no limit
+    bounds       a (low, high) pair for each coordinate, or SciPy's Bounds. None is no limit,
+                 and may stand for all of them if there is an `x0`
     vectorized   "columns": fun gets shape (n, points), as in SciPy. "rows": shape (points, n).
                  True: one trial call, counted in the budget, finds which of the two it takes
     callback     called after each iteration with the best x so far or, if its parameter is named

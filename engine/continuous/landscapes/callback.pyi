@@ -9,12 +9,15 @@ from engine.core.aliases import Floats
 class Callback(Landscape):
     def __init__(
         self,
-        function: Callable[[Floats], ArrayLike],
+        function: Callable[..., ArrayLike],
         dimension: int,
         *,
         equalities: Iterable[bool],
         capacity: int,
         outputs: int | None = None,
+        args: Iterable[Any] = (),
+        in_columns: bool = False,
+        convert: Callable[[Any, int], Floats] = ...,
     ) -> None: ...
 
 class PointCallback(Landscape):

@@ -5,52 +5,58 @@ from libc.string cimport memcpy
 
 from engine.continuous.landscapes.landscape cimport Landscape
 from engine.core.memory cimport address
-from engine.core.simd cimport const_row, kernel, row
+from engine.core.transposition cimport transpose
 
 import numpy as np
 
-cdef object _contiguous = np.ascontiguousarray, _DOUBLE = np.dtype(np.double)
+cdef object _empty = np.empty, _contiguous = np.ascontiguousarray
+cdef object _ARRAY = np.ndarray, _DOUBLE = np.dtype(np.double)
 
 
-cdef kernel transpose(row points, const_row z, Py_ssize_t n, Py_ssize_t count) noexcept nogil:
-    """Four coordinates at a time, which make one vector store."""
-    cdef Py_ssize_t i, j, m, whole = n - n % 4
-    for j in range(0, whole, 4):
-        for m in range(count):
-            for i in range(4):
-                points[m * n + j + i] = z[(j + i) * count + m]
-    for j in range(whole, n):
-        for m in range(count):
-            points[m * n + j] = z[j * count + m]
+def _as_doubles(returned, count):
+    return np.asarray(returned, dtype=np.double).reshape(count)
 
 
 cdef class Callback(Landscape):
-    """`function` takes points in rows, and returns `outputs` rows, as `evaluate` lays them out."""
+    """function(points, *args) returns `outputs` rows, as `evaluate` lays them out.
+
+    Points are rows, unless `in_columns`. convert(returned, count) makes that many doubles of
+    whatever else the function returns.
+    """
 
     cdef object function
+    cdef tuple args
+    cdef bint in_columns
+    cdef object convert
     cdef int outputs
-    cdef object rows  # a copy of its first rows goes to the function, which may keep or change it
-    cdef double* points
+    cdef const double** coordinates
 
-    def __init__(self, function, int dimension, *, equalities, capacity, outputs=None):
+    def __init__(self, function, int dimension, *, equalities, capacity, outputs=None, args=(),
+                 in_columns=False, convert=_as_doubles):
         super().__init__(dimension, equalities=equalities, capacity=capacity, pure=False)
-        self.function = function
+        self.function, self.args, self.convert = function, tuple(args), convert
+        self.in_columns = in_columns
         self.outputs = outputs or 1 + len(self.equalities)
-        self.rows = np.empty((self.capacity, dimension))
-        self.points = <double*>address(self.rows)
+        self.coordinates = <const double**>self.arena.allocate(dimension, sizeof(double*))
 
     cdef void evaluate(self, double* z, int count, double* out) noexcept nogil:
-        cdef int k
-        transpose(self.points, z, self.dimension, count)
+        cdef int k, n = self.dimension, size = self.outputs * count
+        for k in range(n):
+            self.coordinates[k] = z + <Py_ssize_t>k * count
         with gil:
             try:
-                values = _contiguous(self.function(self.rows[:count].copy()), _DOUBLE)
-                if values.size != self.outputs * count:
-                    raise ValueError(f"Got {values.size} numbers for {count} points.")
-                memcpy(out, address(values), self.outputs * count * sizeof(double))
+                points = _empty((count, n))  # a new array, since the function may keep it
+                transpose(<double*>address(points), n, self.coordinates, n, count)
+                if self.in_columns:
+                    points = points.T
+                values = self.function(points, *self.args) if self.args else self.function(points)
+                if not (type(values) is _ARRAY and values.dtype is _DOUBLE and values.size == size):
+                    values = self.convert(values, size)
+                values = _contiguous(values)
+                memcpy(out, address(values), size * sizeof(double))
             except BaseException as error:
                 self.failure = error
-                for k in range(self.outputs * count):
+                for k in range(size):
                     out[k] = NAN
 
 

@@ -42,8 +42,6 @@ def _readings(function: Callable[..., Any], args: Any) -> list[Sequence[Any]]:
 
 
 def _checked(returned: Any, count: int) -> Any:
-    if type(returned) is np.ndarray and returned.dtype == np.float64 and returned.shape == (count,):
-        return returned
     if returned is None or isinstance(returned, str) or np.iscomplexobj(returned):
         raise TypeError(f"The function must return real numbers, not {returned!r}.")
     values = as_numbers(returned)
@@ -98,10 +96,21 @@ class PythonFunction:
 
     def landscape(self) -> Landscape:
         n = self._point.size
-        if not (self.layout or self._constraints or self._other_args):
+        is_direct = not (self._constraints or self._other_args)
+        if is_direct and not self.layout:
             return PointCallback(self.function, self.args, lambda one: _checked(one, 1)[0], n)
         # A plain function is called for one point at a time, so that a stop wastes no call.
         capacity = max(min(_LARGEST_BATCH, _BATCH_NUMBERS // n), 1) if self.layout else 1
+        if is_direct:
+            return Callback(
+                self.function,
+                n,
+                equalities=(),
+                capacity=capacity,
+                args=self.args,
+                in_columns=self.layout == "columns",
+                convert=_checked,
+            )
         rows = 1 + len(self.equalities) + (sum(self.equalities) if self._tolerance is None else 0)
         return Callback(
             self.outputs, n, equalities=self.equalities, capacity=capacity, outputs=rows

@@ -235,3 +235,26 @@ def test_rounding_is_spared_only_where_no_variable_can_step_aside(y, limit, verd
     constraint = LinearConstraint([[1.1, 1]], -np.inf, limit)
     options = {"constraints": constraint, "integrality": [1, 0], "max_evaluations": 1}
     assert minimize(sum, [(0, 9)] * 2, x0=[3, y], **options).success == verdict
+
+
+@pytest.mark.parametrize("layout", ["rows", "columns"])
+@pytest.mark.parametrize("size", [4, 5, 7, 8, 11])
+def test_a_batch_of_any_shape_reaches_the_function_whole(layout, size):
+    for n in (1, 3, 4, 6, 9):
+        kept = []
+
+        def keep(points, offset, kept=kept):
+            kept.append(points if layout == "rows" else points.T)
+            return kept[-1].sum(axis=1) + offset
+
+        bounds = [(j, j + 0.5) for j in range(n)]
+        options = {"parameters": {"population": size}, "max_evaluations": 3 * size, "args": (2,)}
+        result = minimize(keep, bounds, algorithm="l_shade", vectorized=layout, **options)
+        points = np.vstack(kept)
+        assert (np.floor(points) == np.arange(n)).all()
+        assert len(np.unique(kept[0])) == size * n
+        assert np.array_equal(result.x, points[points.sum(axis=1).argmin()])
+
+
+def test_a_start_is_enough_without_bounds():
+    assert minimize(lambda x: (x - 3) @ (x - 3), x0=[1, 2]).x == pytest.approx([3, 3])

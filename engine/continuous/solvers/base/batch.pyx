@@ -10,13 +10,7 @@ from libc.string cimport memcpy
 from engine.core.maths cimport at_least, clamp, exp, log_positive
 from engine.core.rng cimport fill_normal, fill_uniform
 from engine.core.simd cimport const_row, kernel, row
-
-
-cdef kernel transpose(row x, const double** origins, int n, int count) noexcept nogil:
-    cdef int j, m
-    for j in range(n):
-        for m in range(count):
-            x[j * count + m] = origins[m][j]
+from engine.core.transposition cimport transpose
 
 
 cdef kernel displace(
@@ -54,7 +48,7 @@ cdef class Batch:
         self.scores = self.arena.doubles(2 * self.capacity)  # also scratch before an evaluation
 
     cdef void copy_origins(self) noexcept nogil:
-        transpose(self.x, self.origins, self.n, self.count)
+        transpose(self.x, self.count, self.origins, self.count, self.n)
 
     cdef void draw_normal(self, const double* unit) noexcept nogil:
         fill_normal(&self.problem.rng, self.x, self.n * self.count)

@@ -4,60 +4,60 @@ Members are rows, since a trial mixes four picked at random; coordinates fill th
 """
 
 from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from engine.continuous.solvers.base.algorithm cimport ContinuousAlgorithm, scatter_reach
-from engine.continuous.solvers.base.evaluator cimport Evaluator, feasible_first
-from engine.core.maths cimport at_most
-from engine.core.rng cimport Rng, below, fill_coarse
+from engine.continuous.solvers.base.evaluator cimport Evaluator
+from engine.core.maths cimport at_most, clamp
+from engine.core.rng cimport RNG_LANES, Rng, below, fill_bits, unit_interval
 from engine.core.simd cimport const_row, kernel, row, whole_lanes
 from engine.core.sorting cimport sort_indices
+from engine.core.transposition cimport transpose
 
 cdef double CONVERGED = 1e-14  # the spread of the keys, relative to their size
 
 
+cdef enum:
+    TRIALS_FOR_EACH_WORD = 8
+
+
+cdef inline double mutated(
+    double own, double leader, double plus, double minus, double weight, double low, double high
+) noexcept nogil:
+    """A step out of range ends halfway to the bound."""
+    cdef double v = own + weight * ((leader - own) + (plus - minus))
+    cdef double inside = clamp(v, low, high)
+    return v if v == inside else 0.5 * (own + inside)
+
+
 cdef inline void cross(
-    row trial, const_row x, const_row leader, const_row plus, const_row minus, const_row draws,
-    const_row lower, const_row upper, double weight, double crossover, int length,
+    row trial, const_row x, const_row leader, const_row plus, const_row minus, const_row lower,
+    const_row upper, const uint64_t* words, uint64_t shift, Recipe recipe, int length,
 ) noexcept nogil:
     cdef int j
-    cdef double v, own, low, high
+    cdef double v
     for j in range(length):
-        own, low, high = x[j], lower[j], upper[j]
-        v = own + weight * ((leader[j] - own) + (plus[j] - minus[j]))
-        v = 0.5 * (own + low) if v < low else v
-        v = 0.5 * (own + high) if v > high else v
-        trial[j] = v if draws[j] < crossover else own
+        v = mutated(x[j], leader[j], plus[j], minus[j], recipe.weight, lower[j], upper[j])
+        trial[j] = v if unit_interval(words[j] << shift) < recipe.crossover else x[j]
 
 
 cdef kernel make_trials(
-    Member* trials, const Recipe* recipes, int count, const_row draws,
-    const_row lower, const_row upper, int pitch,
+    Member* trials, const Recipe* recipes, int count, const uint64_t* words,
+    const_row lower, const_row upper, int n, Rng* rng,
 ) noexcept nogil:
-    cdef int i
+    """Crossing needs little precision, so each trial leads with another byte of a row of words."""
+    cdef int i, j, pitch = whole_lanes(n)
+    cdef Recipe r
     for i in range(count):
+        r = recipes[i]
         cross(
-            trials[i].x, recipes[i].parent, recipes[i].leader, recipes[i].plus, recipes[i].minus,
-            draws + i * pitch, lower, upper, recipes[i].weight, recipes[i].crossover, pitch & ~7,
+            trials[i].x, r.parent, r.leader, r.plus, r.minus, lower, upper,
+            words + i // TRIALS_FOR_EACH_WORD * pitch, 8 * (i % TRIALS_FOR_EACH_WORD), r, pitch,
         )
-
-
-cdef inline void interleave(
-    row out, const_row a, const_row b, const_row c, const_row d, Py_ssize_t n, Py_ssize_t lanes
-) noexcept nogil:
-    cdef Py_ssize_t j
-    for j in range(n):
-        out[j * lanes], out[j * lanes + 1] = a[j], b[j]
-        out[j * lanes + 2], out[j * lanes + 3] = c[j], d[j]
-
-
-cdef kernel lay_out(row batch, const Member* members, int count, int n) noexcept nogil:
-    """Transposes four members at a time, which make one vector store."""
-    cdef int k, last = count - 1
-    for k in range(0, count, 4):
-        interleave(
-            batch + k, members[k].x, members[min(k + 1, last)].x, members[min(k + 2, last)].x,
-            members[min(k + 3, last)].x, n, whole_lanes(count),
+        j = below(rng, n)  # one coordinate always crosses
+        trials[i].x[j] = mutated(
+            r.parent[j], r.leader[j], r.plus[j], r.minus[j], r.weight, lower[j], upper[j]
         )
 
 
@@ -74,9 +74,14 @@ cdef class Evolution(Search):
         self.order = self.arena.ints(2 * population)
         self.scores = self.arena.doubles(evaluator.batch_size)
         self.violations = self.arena.doubles(evaluator.batch_size)
-        self.draws = self.arena.doubles(
-            max(evaluator.batch_size * self.pitch, 7 * whole_lanes(population))
+        self.draws = self.arena.doubles(7 * whole_lanes(population))
+        self.words = <uint64_t*>self.arena.allocate(
+            self.words_for(evaluator.batch_size) + RNG_LANES, sizeof(uint64_t)
         )
+        self.points = <const double**>self.arena.allocate(evaluator.batch_size, sizeof(double*))
+
+    cdef Py_ssize_t words_for(self, int trials) noexcept nogil:
+        return <Py_ssize_t>((trials - 1) // TRIALS_FOR_EACH_WORD + 1) * self.pitch
 
     cdef Member* allocate_members(self) except NULL:
         cdef Py_ssize_t i
@@ -115,7 +120,9 @@ cdef class Evolution(Search):
         cdef int i, size, done = 0
         while done < count and not self.problem.stopped:
             size = min(count - done, self.evaluator.batch_size)
-            lay_out(self.evaluator.batch, members + done, size, self.n)
+            for i in range(size):
+                self.points[i] = members[done + i].x
+            transpose(self.evaluator.batch, whole_lanes(size), self.points, size, self.n)
             self.evaluator.evaluate_parts(
                 self.evaluator.batch, whole_lanes(size), size, self.scores, self.violations, NULL
             )
@@ -124,15 +131,10 @@ cdef class Evolution(Search):
                 members[done + i].violation = self.violations[i]
             done += size
 
-    cdef double key(self, Member* member) noexcept nogil:
-        if self.evaluator.constraint_count == 0:
-            return member.score
-        return feasible_first(member.score, member.violation - self.slack)
-
     cdef void rank(self, Member* members) noexcept nogil:
         cdef int i
         for i in range(self.size):
-            self.keys[i] = Evolution.key(self, &members[i])
+            self.keys[i] = self.key(&members[i])
         sort_indices(self.keys, self.size, self.order, self.order + self.size)
 
     cdef void sort(self) noexcept nogil:
@@ -144,15 +146,13 @@ cdef class Evolution(Search):
 
     cdef void breed(self) noexcept nogil:
         cdef Rng* rng = &self.problem.rng
-        cdef int i, count, done = 0
+        cdef int count, done = 0
         while done < self.size and not self.problem.stopped:
             count = min(self.size - done, self.evaluator.batch_size)
-            fill_coarse(rng, self.draws, count * self.pitch)
-            for i in range(count):
-                self.draws[i * self.pitch + below(rng, self.n)] = -1.0  # this one always crosses
+            fill_bits(rng, self.words, self.words_for(count))
             make_trials(
-                self.trials + done, self.recipes + done, count, self.draws,
-                self.evaluator.lower, self.evaluator.upper, self.pitch,
+                self.trials + done, self.recipes + done, count, self.words,
+                self.evaluator.lower, self.evaluator.upper, self.n, rng,
             )
             self.measure(self.trials + done, count)
             done += count

@@ -125,12 +125,13 @@ cdef class ShadeSearch(Evolution):
         """Keeps trials that are no worse, and remembers Lehmer means of what made the better."""
         cdef double old, new, gain, weights = 0, weights2 = 0, rates = 0, rates2 = 0
         cdef Recipe* recipe
-        cdef int i, successes = 0
-        for i in range(self.size):
-            old = Evolution.key(self, &self.members[i])
-            new = Evolution.key(self, &self.trials[i])
-            if new > old:
-                continue
+        cdef int i, k, kept = 0, successes = 0
+        for i in range(self.size):  # without a branch, which would be mispredicted
+            self.order[kept] = i
+            kept += self.key(&self.trials[i]) <= self.key(&self.members[i])
+        for k in range(kept):
+            i = self.order[k]
+            old, new = self.key(&self.members[i]), self.key(&self.trials[i])
             self.members[i], self.trials[i] = self.trials[i], self.members[i]
             if new < old:
                 recipe, gain = &self.recipes[i], clamp(old - new, 1e-290, 1e290)

@@ -88,7 +88,7 @@ cdef class SrtdeSearch(Evolution):
         fill_normal(&self.problem.rng, draws + 5 * lanes, 2 * lanes)
         for i in range(size):
             recipe, parent = &self.recipes[i], &self.newest[<int>(draws[lanes + i] * size)]
-            recipe.parent, self.parent_keys[i] = parent.x, Evolution.key(self, parent)
+            recipe.parent, self.parent_keys[i] = parent.x, self.key(parent)
             recipe.leader = self.members[<int>(draws[2 * lanes + i] * leaders)].x
             recipe.plus = self.newest[self.order[<int>(draws[i] * size)]].x
             recipe.minus = self.members[<int>(draws[3 * lanes + i] * size)].x
@@ -102,7 +102,7 @@ cdef class SrtdeSearch(Evolution):
         cdef double new, gain, share, shares = 0.0, shares2 = 0.0
         cdef int i, count = 0
         for i in range(self.size):
-            new = Evolution.key(self, &self.trials[i])
+            new = self.key(&self.trials[i])
             if new > self.parent_keys[i]:
                 continue
             if new < self.parent_keys[i]:
@@ -123,10 +123,10 @@ cdef class SrtdeSearch(Evolution):
         for i in range(count):
             copy(&self.newest[self.oldest], &self.trials[i], self.n)
             self.oldest = (self.oldest + 1) % self.size
-            self.keys[i] = Evolution.key(self, &self.trials[i])
+            self.keys[i] = self.key(&self.trials[i])
         sort_indices(self.keys, count, self.order, self.order + count)
         for i in range(count):
-            if self.keys[self.order[i]] > Evolution.key(self, &self.members[place - i]):
+            if self.keys[self.order[i]] > self.key(&self.members[place - i]):
                 break
             self.members[place - i], self.trials[self.order[i]] = (
                 self.trials[self.order[i]], self.members[place - i]
@@ -139,7 +139,7 @@ cdef class SrtdeSearch(Evolution):
         while self.size > size:
             worst = 0
             for i in range(1, self.size):
-                if Evolution.key(self, &self.newest[i]) > Evolution.key(self, &self.newest[worst]):
+                if self.key(&self.newest[i]) > self.key(&self.newest[worst]):
                     worst = i
             self.size -= 1
             for i in range(worst, self.size):

@@ -43,6 +43,18 @@ def test_a_trial_is_current_to_best_on_some_coordinates(size):
         assert fits.any()
 
 
+def test_first_trials_cross_half_of_their_coordinates_and_each_its_own():
+    options = {"population": 64, "final_population": 64}
+    parents, trials = record_batches(
+        sphere, [(-5, 5)] * 62, algorithm="l_shade", max_evaluations=128, parameters=options
+    )
+    crossed = trials != parents[np.argsort(sphere(parents))]
+    assert crossed.reshape(8, 8, -1).mean(axis=(0, 2)) == pytest.approx(0.5, abs=0.15)
+    alike = (crossed[:, None] == crossed).mean(axis=2)
+    assert alike[np.triu_indices(64, 1)].max() < 0.8
+    assert np.diag(alike, 1).mean() == pytest.approx(0.5, abs=0.03)
+
+
 @pytest.mark.parametrize("name", ["rastrigin", "rosenbrock", "ackley"])
 def test_solves_the_classics_in_ten_dimensions(name):
     assert solve(benchmark(name, 10), 100_000, "l_shade", target=1e-8).stopped == "target"
