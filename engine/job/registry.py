@@ -67,9 +67,10 @@ def _fit(form: Form, given: Json) -> tuple[int, int]:
 
 
 def find_algorithm(kind: str, name: str) -> AlgorithmSpec:
-    suited = {spec.name: spec for spec in KINDS[kind].algorithms}
-    if name in suited:
-        return suited[name]
+    for spec in KINDS[kind].algorithms:
+        if spec.name == name:
+            return spec
+    suited = [spec.name for spec in KINDS[kind].algorithms]
     if any(spec.name == name for spec in ALGORITHMS):
         fault = f"{name!r} does not solve {kind} problems. Choose from: {', '.join(suited)}."
     else:

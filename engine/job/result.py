@@ -1,6 +1,6 @@
 """What a run returns."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from engine.core.aliases import Json
@@ -39,7 +39,7 @@ class Result:
 
     @classmethod
     def of(cls, **values: Any) -> "Result":
-        common = {each.name: values.pop(each.name) for each in fields(cls) if each.name in values}
+        common = {name: values.pop(name) for name in cls.__dataclass_fields__ if name in values}
         return cls(**common, details=values)
 
     def __getattr__(self, name: str) -> Any:
@@ -50,7 +50,7 @@ class Result:
 
     def to_json(self) -> Json:
         """The `result` of a job: every field but the request and the trace."""
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        values = {name: getattr(self, name) for name in self.__dataclass_fields__}
         del values["request"], values["trace"], values["details"]
         return {
             k: v for k, v in values.items() if v is not None or k not in _OPTIONAL

@@ -3,7 +3,7 @@
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from marshmallow import Schema
@@ -16,6 +16,7 @@ from engine.spec.limits import Limits
 from engine.spec.objective import Objective
 
 _BYTES_PER_COORDINATE = 64  # about eight arrays of doubles
+_resolve = cache(pkgutil.resolve_name)
 
 
 def _budget_by_dimension(objective: Objective) -> int:
@@ -44,7 +45,7 @@ class AlgorithmSpec:
         return schema_of(self.parameters)
 
     def load(self) -> Callable[..., Algorithm]:
-        factory: Callable[..., Algorithm] = pkgutil.resolve_name(self.factory)
+        factory: Callable[..., Algorithm] = _resolve(self.factory)
         return factory
 
     def check_parameters(self, given: Json, objective: Objective, limits: Limits) -> Json:
@@ -65,11 +66,11 @@ class AlgorithmSpec:
         return members * objective.dimension * _BYTES_PER_COORDINATE
 
     def _populations(self, parameters: Json) -> dict[str, int]:
-        return {
-            name: parameters.get(name) or 0
-            for name, parameter in self.parameters.items()
-            if parameter.metadata.get("population")
-        }
+        return {name: parameters.get(name) or 0 for name in self._population_names}
+
+    @cached_property
+    def _population_names(self) -> list[str]:
+        return [name for name, each in self.parameters.items() if each.metadata.get("population")]
 
     def describe(self) -> Json:
         return {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -19,15 +20,57 @@ LARGEST_COUNT = 2**62
 LARGEST_NUMBER = 1e300
 _MOST_SUGGESTIONS = 20
 _MOST_FIELDS = 1000
+# An abstract class is slow to test for, so the usual types come first.
+_MAPPINGS = (dict, Mapping)
+_NUMBERS = (float, int, Real)
 
 
-class Strict(Schema):
+class Direct(Schema):
+    """Loads faultless data in one plain loop, in a quarter of marshmallow's time.
+
+    Anything else goes to marshmallow, which gathers the errors. So a hook may refuse unknown
+    fields, but must do no more than that.
+    """
+
+    def load(self, data: Any, **options: Any) -> Any:
+        if self._is_short and isinstance(data, _MAPPINGS) and data.keys() <= self.fields.keys():
+            try:
+                return self._load_to_first_fault(data)
+            except ValidationError:
+                pass
+        return super().load(data, **options)
+
+    @cached_property
+    def _is_short(self) -> bool:
+        """A long list with a fault in each item must not be read twice."""
+        return not any(isinstance(field, fields.List) for field in self.fields.values())
+
+    def _load_to_first_fault(self, data: Mapping[str, Any]) -> Json:
+        loaded = {}
+        for name, field in self.fields.items():
+            value = data.get(name, missing)
+            if value is missing and not field.required:
+                value = field.load_default() if callable(field.load_default) else field.load_default
+            elif value is missing or value is None:
+                value = field.deserialize(value)
+            else:
+                value = field._deserialize(value, name, data)
+                for rule in field.validators:
+                    rule(value)
+            if value is not missing:
+                loaded[name] = value
+        return loaded
+
+
+class Strict(Direct):
     """Refuses unknown fields, and suggests the nearest known one."""
 
     error_messages = {"type": "Must be a JSON object."}  # noqa: RUF012
 
     def load(self, data: Any, **options: Any) -> Any:
-        if isinstance(data, Mapping) and len(data) > _MOST_FIELDS:  # Each would get its own error.
+        if (
+            isinstance(data, _MAPPINGS) and len(data) > _MOST_FIELDS
+        ):  # Each would get its own error.
             raise ValidationError({"_schema": [f"Has {len(data):,} fields, most of them unknown."]})
         return super().load(data, **options)
 
@@ -51,7 +94,7 @@ def load(schema: type[Schema], data: Any, path: str = "") -> Json:
 
 def is_number(value: Any) -> bool:
     """Finite, and neither a boolean nor text."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, _NUMBERS):
         return False
     return abs(value) < 2**1023 if isinstance(value, int) else math.isfinite(value)
 
@@ -86,14 +129,13 @@ class _Text(fields.String):
 
 class _Within(validate.Range):
     def __call__(self, value: Any) -> Any:
-        try:
-            return super().__call__(value)
-        except ValidationError:
-            if self.max is not None and value > self.max:
-                wanted = f"at most {self.max}"
-            else:
-                wanted = f"{'at least' if self.min_inclusive else 'above'} {self.min}"
-            raise ValidationError(f"Must be {wanted}, not {quoted(value)}.") from None
+        if self.max is not None and value > self.max:
+            wanted = f"at most {self.max}"
+        elif value < self.min or (value == self.min and not self.min_inclusive):
+            wanted = f"{'at least' if self.min_inclusive else 'above'} {self.min}"
+        else:
+            return value
+        raise ValidationError(f"Must be {wanted}, not {quoted(value)}.")
 
 
 class _Among(validate.OneOf):

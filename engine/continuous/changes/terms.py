@@ -1,7 +1,6 @@
 """Lets an objective read the expressions that changes of Type IV add to it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -27,6 +26,8 @@ def taking_terms(load: Loader) -> Loader:
             }
             return load_expression(term, library, limits)
 
-        return replace(load(given, library, limits), read_term=read_term)
+        loaded = load(given, library, limits)
+        loaded.read_term = read_term
+        return loaded
 
     return load_taking_terms

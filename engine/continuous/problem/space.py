@@ -38,21 +38,25 @@ class Space:
     is_log: Flags
     is_guessed: Flags  # for each end, whether nothing that the caller gave suggests it
 
-    @property
+    @cached_property
     def bounded(self) -> bool:
         return not self.is_open.any()
 
     @cached_property
     def lower(self) -> Floats:
+        if self.bounded:
+            return np.array(self.box[0])
         least = np.where(self.is_log, np.where(self.is_integer, 1.0, 1 / UNBOUNDED), -UNBOUNDED)
         return np.where(self.is_open[0], least, self.box[0])
 
     @cached_property
     def upper(self) -> Floats:
+        if self.bounded:
+            return np.array(self.box[1])
         return np.where(self.is_open[1], UNBOUNDED, self.box[1])
 
     def contains(self, point: Floats) -> bool:
-        return bool(np.all((self.lower <= point) & (point <= self.upper)))
+        return bool(((self.lower <= point) & (point <= self.upper)).all())
 
     def without_limits(self) -> "Space":
         """For valuing any point just as it is given."""
@@ -105,22 +109,21 @@ def read_region(given: Any, dimension: int, path: str, *, may_be_open: bool = Tr
             path, f"Must be [low, high] or one such pair for each coordinate, not {quoted(given)}."
         )
     if not isinstance(given[0], list | tuple):
-        pairs = np.tile(read_pair(given, path, may_be_open=may_be_open), (dimension, 1))
+        pairs = [read_pair(given, path, may_be_open=may_be_open)]
     elif len(given) != dimension:
         raise DocumentError.at(path, f"Has {len(given)} pairs for {dimension} coordinates.")
     else:
-        pairs = np.array(
-            [
-                read_pair(pair, f"{path}.{j}", may_be_open=may_be_open)
-                for j, pair in enumerate(given)
-            ]
-        )
-    if (reversed_pairs := np.flatnonzero(pairs[:, 0] > pairs[:, 1])).size:
-        low, high = pairs[reversed_pairs[0]]
-        raise DocumentError.at(
-            path, f"Coordinate {reversed_pairs[0]} has its low end {low:g} above its high {high:g}."
-        )
-    return np.ascontiguousarray(pairs.T)
+        pairs = [
+            read_pair(pair, f"{path}.{j}", may_be_open=may_be_open) for j, pair in enumerate(given)
+        ]
+    for j, (low, high) in enumerate(pairs):
+        if low > high:
+            raise DocumentError.at(
+                path, f"Coordinate {j} has its low end {low:g} above its high {high:g}."
+            )
+    region = np.empty((2, dimension))
+    region.T[:] = pairs
+    return region
 
 
 def make_space(
@@ -136,10 +139,13 @@ def make_space(
     is_integer = _read_coordinates(integers, dimension, names, "objective.integers")
     is_log = _read_coordinates(log, dimension, names, "objective.log")
     is_null = np.isinf(limits)
-    is_open = is_null | (not bounded and limits[0] < limits[1])  # equal ends always fix a variable
+    # Equal ends always fix a variable.
+    is_open = is_null if bounded else is_null | (limits[0] < limits[1])
     _require_positive(limits, is_log, "objective.log")
     if start is None:
-        bounds = np.where(is_null, _first_guess(limits, is_log) if is_null.any() else 0, limits)
+        bounds = (
+            np.where(is_null, _first_guess(limits, is_log), limits) if is_null.any() else limits
+        )
         box = _box(bounds, is_integer, is_open)
         return Space(bounds, box, box, is_open, is_integer, is_log, is_null)
     region = read_region(start, dimension, "objective.start", may_be_open=False)
@@ -171,6 +177,8 @@ def _first_guess(limits: Floats, is_log: Flags) -> Floats:
 
 
 def _box(bounds: Floats, is_integer: Flags, is_open: Flags) -> Floats:
+    if not is_integer.any():
+        return bounds
     whole_ends = np.array([np.ceil(bounds[0]), np.floor(bounds[1])])
     if (empty := np.flatnonzero(is_integer & (whole_ends[0] > whole_ends[1]))).size:
         raise DocumentError.at(
@@ -181,6 +189,8 @@ def _box(bounds: Floats, is_integer: Flags, is_open: Flags) -> Floats:
 
 
 def _require_positive(region: Floats, is_log: Flags, path: str) -> None:
+    if not is_log.any():
+        return
     tiny = (region < 1 / UNBOUNDED) & np.isfinite(region)
     if (bad := np.flatnonzero(is_log & tiny.any(axis=0))).size:
         raise DocumentError.at(
@@ -202,7 +212,7 @@ def _is_mask(given: Sequence[Any], dimension: int) -> bool:
 def mask_warnings(request: Json, dimension: int) -> Iterator[str]:
     for field in ("integers", "log"):
         given = list(request.get(field, ()))
-        if given and isinstance(given[0], bool):
+        if not given or isinstance(given[0], bool):
             continue
         if _is_mask(given, dimension):
             chosen = np.flatnonzero(given).tolist()
