@@ -10,13 +10,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
-
-from api.store.statement import driver_errors
 
 Row = sa.Row[*tuple[Any, ...]]
 
@@ -66,21 +64,51 @@ def _postgres_now(*_: Any, **__: Any) -> str:
 
 
 class Database(ABC):
-    engine: sa.Engine
-    description: str
+    def __init__(self, engine: sa.Engine, description: str) -> None:
+        self.engine = engine
+        self.description = description
+        # The last connection stays out of the pool, since a turn through that costs more than a
+        # small statement does.
+        self._spare: list[sa.Connection] = []
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         """A connection on which each statement sees the latest commit."""
         try:
-            with self.engine.connect() as connection:
+            connection = self._take()
+            try:
                 yield connection
+            except BaseException as error:
+                with connection:  # Closing it rolls back.
+                    _raise_as_sqlalchemy_would(error, connection)
+            if self._spare or connection.invalidated:
+                connection.close()
+            else:
+                self._spare.append(connection)
         except (sa.exc.IntegrityError, sa.exc.DataError):
             raise
         except sa.exc.DBAPIError as error:
             raise StoreUnavailable(str(error.orig).partition("\n")[0]) from error
         except (sa.exc.TimeoutError, sqlite3.OperationalError) as error:
             raise StoreUnavailable(str(error)) from error
+
+    def _take(self) -> sa.Connection:
+        try:
+            spare = self._spare.pop()
+        except IndexError:
+            pass
+        else:
+            if not self._was_dropped(spare):
+                return spare
+            spare.invalidate()
+            spare.close()
+        connection = self.engine.connect()
+        # This sends nothing. It keeps Alembic from ending a transaction that `write` has begun.
+        connection.begin()
+        return connection
+
+    def _was_dropped(self, connection: sa.Connection) -> bool:
+        return False
 
     @abstractmethod
     def write(
@@ -98,7 +126,27 @@ class Database(ABC):
 
     def close(self) -> None:
         """Close idle connections. None may cross a fork; the next use opens new ones."""
+        while self._spare:
+            self._spare.pop().close()
         self.engine.dispose()
+
+
+def _driver(connection: sa.Connection) -> Any:
+    return connection.connection.dbapi_connection
+
+
+def _raise_as_sqlalchemy_would(error: BaseException, connection: sa.Connection) -> NoReturn:
+    """The error may be from a statement that the driver itself was given."""
+    dialect = connection.dialect
+    if not isinstance(error, dialect.loaded_dbapi.Error):
+        raise error
+    if not connection.invalidated and dialect.is_disconnect(error, _driver(connection), None):
+        connection.invalidate(error)
+    raise sa.exc.DBAPIError.instance(None, None, error, dialect.loaded_dbapi.Error) from error
+
+
+class _SqliteConnection(sqlite3.Connection):
+    is_durable: bool | None = None  # as it was last told
 
 
 class Sqlite(Database):
@@ -109,6 +157,7 @@ class Sqlite(Database):
                 "Use a newer Python or system library, or PostgreSQL."
             )
         self._path = path.absolute()
+        self._file = str(self._path)
         self._turnstile = threading.Lock()
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -120,10 +169,10 @@ class Sqlite(Database):
                     connection.execute("PRAGMA journal_mode = WAL")
         except (OSError, sqlite3.Error) as error:
             raise StoreError(f"cannot open {self._path}: {error}") from error
-        self.engine = sa.create_engine(
-            "sqlite://", creator=self._connect, poolclass=sa.QueuePool, **_POOL
+        super().__init__(
+            sa.create_engine("sqlite://", creator=self._connect, poolclass=sa.QueuePool, **_POOL),
+            f"SQLite {sqlite3.sqlite_version} at {self._path}",
         )
-        self.description = f"SQLite {sqlite3.sqlite_version} at {self._path}"
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(
@@ -132,6 +181,7 @@ class Sqlite(Database):
             timeout=_PATIENCE_SECONDS,
             isolation_level=None,
             check_same_thread=False,
+            factory=_SqliteConnection,
         )
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA journal_size_limit = 67108864")
@@ -149,9 +199,9 @@ class Sqlite(Database):
             raise StoreBusy("too many writes are waiting")
         try:
             # A write to a file that has been deleted or replaced would succeed, and be lost.
-            if self._path.stat().st_ino != self._inode:
+            if os.stat(self._file).st_ino != self._inode:
                 raise StoreUnavailable(f"{self._path} has been replaced")
-            lock = os.open(f"{self._path}-lock", os.O_WRONLY | os.O_CREAT, 0o666)
+            lock = os.open(f"{self._file}-lock", os.O_WRONLY | os.O_CREAT, 0o666)
             try:
                 _lock(lock, deadline)
                 yield
@@ -165,11 +215,14 @@ class Sqlite(Database):
     @contextmanager
     def write(self, *, durable: bool = True, lock: str | None = None) -> Iterator[sa.Connection]:
         patience = _MIGRATION_SECONDS if lock == MIGRATION else _PATIENCE_SECONDS
-        with self._exclusively(patience), self.read() as connection, connection.begin():
-            driver: Any = connection.connection.driver_connection
-            driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+        with self._exclusively(patience), self.read() as connection:
+            driver = _driver(connection)
+            if driver.is_durable is not durable:
+                driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+                driver.is_durable = durable
             driver.execute("BEGIN IMMEDIATE")
             yield connection
+            driver.execute("COMMIT")
 
 
 def _lock(descriptor: int, deadline: float) -> None:
@@ -191,8 +244,8 @@ class Postgres(Database):
         # Without these, a host that vanishes would hold requests and row locks for many minutes.
         timeouts = {"connect_timeout": "3", "tcp_user_timeout": "10000", "keepalives_idle": "5"}
         url = url.set(drivername="postgresql+psycopg", query={**timeouts, **url.query})
-        self.engine = sa.create_engine(url, **_POOL)
-        self.description = f"PostgreSQL at {url.host or 'localhost'}/{url.database}"
+        description = f"PostgreSQL at {url.host or 'localhost'}/{url.database}"
+        super().__init__(sa.create_engine(url, **_POOL), description)
 
         @sa.event.listens_for(self.engine, "do_connect")
         def open_connection(_: Any, __: Any, arguments: Any, options: Any) -> ImpatientConnection:
@@ -206,6 +259,9 @@ class Postgres(Database):
             if connection.was_dropped():
                 raise sa.exc.InvalidatePoolError
 
+    def _was_dropped(self, connection: sa.Connection) -> bool:
+        return bool(_driver(connection).was_dropped())
+
     def write_once(self) -> AbstractContextManager[sa.Connection]:
         return self.read()
 
@@ -218,13 +274,12 @@ class Postgres(Database):
         if lock is not None:
             begin += f"; SELECT pg_advisory_xact_lock({zlib.crc32(lock.encode())})"
         with self.read() as connection:
-            driver: Any = connection.connection.driver_connection
+            driver = _driver(connection)
             driver.patience = patience
             try:
-                with connection.begin():
-                    with driver_errors(connection):
-                        driver.execute(begin)
-                    yield connection
+                driver.execute(begin)
+                yield connection
+                driver.commit()
             finally:
                 driver.patience = _SILENCE_SECONDS
 

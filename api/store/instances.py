@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from api.store import idempotency, storage
 from api.store.database import Database, Now, Row
 from api.store.idempotency import Idempotency
-from api.store.jobs import UNFINISHED
+from api.store.jobs import UNFINISHED, lane_of
 from api.store.tables import instances, jobs
 from api.strict_json import dumps
 
@@ -92,8 +92,9 @@ def newest(
 
 def delete_unless_needed(database: Database, owner: str, instance_id: str) -> bool:
     """False if a job that has not ended names the instance."""
+    lanes = [lane_of(owner, runs=runs) for runs in (False, True)]
     needed = sa.exists().where(
-        jobs.c.owner == owner, jobs.c.status.in_(UNFINISHED), jobs.c.instance_id == instance_id
+        jobs.c.lane.in_(lanes), jobs.c.status.in_(UNFINISHED), jobs.c.instance_id == instance_id
     )
     with database.write(lock=owner) as connection:
         if connection.scalar(sa.select(needed)):

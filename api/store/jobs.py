@@ -76,7 +76,7 @@ _QUEUED = jobs.c.status == "queued"
 _QUEUE = Statement(
     sa.select(
         sa.select(sa.func.count())
-        .where(_QUEUED, jobs.c.owner == sa.bindparam("owner"))
+        .where(_QUEUED, jobs.c.lane.in_([sa.bindparam("lane"), sa.bindparam("other_lane")]))
         .scalar_subquery(),
         sa.select(sa.func.min(jobs.c.turn)).where(_QUEUED).scalar_subquery(),
         sa.select(sa.func.max(jobs.c.turn))
@@ -140,7 +140,8 @@ def enqueue(
     queue. So lanes alternate, whatever their backlog.
     """
     lane = lane_of(owner, runs=bool(experiment_id))
-    [(queued, head, last)] = _QUEUE.run(connection, {"owner": owner, "lane": lane})
+    lanes = {"lane": lane, "other_lane": lane_of(owner, runs=not experiment_id)}
+    [(queued, head, last)] = _QUEUE.run(connection, lanes)
     if queued + len(new_jobs) > max_queued:
         raise QueueFull(f"You have {queued} queued jobs, and at most {max_queued} may wait.")
     first_turn = (head or 0) if last is None else last + 1

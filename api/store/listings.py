@@ -97,12 +97,12 @@ def _labelled(statuses: tuple[str, ...], count: int) -> sa.Select[Any]:
 
 
 def _runs(statuses: tuple[str, ...]) -> sa.Select[Any]:
-    # The concatenation keeps SQLite from reading all the owner's jobs through their index.
+    # The concatenation keeps SQLite from reading all jobs of a status through their index.
     return (
         sa.select(jobs)
         .where(
             jobs.c.experiment_id == sa.bindparam("experiment"),
-            jobs.c.owner + "" == sa.bindparam("owner"),
+            jobs.c.owner == sa.bindparam("owner"),
             (jobs.c.status + "").in_(statuses),
             jobs.c.serial < _BEFORE,
         )

@@ -4,8 +4,7 @@ For a small statement, SQLAlchemy's execution takes several times as long as the
 """
 
 from collections import namedtuple
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -31,12 +30,11 @@ class Statement:
             self._compiled[key] = _compile(self._statement, dialect, list(values))
         sql, order = self._compiled[key]
         driver: Any = connection.connection.dbapi_connection
-        with driver_errors(connection):
-            if order is None:  # psycopg, which prepares nothing on a connection that forbids it
-                cursor = driver.execute(sql, values, prepare=True)
-            else:
-                cursor = driver.execute(sql, [values[name] for name in order])
-            return list(map(self._row._make, cursor.fetchall())) if self._row else []
+        if order is None:  # psycopg, which prepares nothing on a connection that forbids it
+            cursor = driver.execute(sql, values, prepare=True)
+        else:
+            cursor = driver.execute(sql, [values[name] for name in order])
+        return list(map(self._row._make, cursor.fetchall())) if self._row else []
 
     def run_many(self, connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> None:
         if len(rows) == 1:
@@ -46,18 +44,6 @@ class Statement:
 
     def first(self, connection: sa.Connection, values: Mapping[str, Any]) -> Any | None:
         return next(iter(self.run(connection, values)), None)
-
-
-@contextmanager
-def driver_errors(connection: sa.Connection) -> Iterator[None]:
-    """Treats them as SQLAlchemy would have, had it run the statement."""
-    dialect = connection.dialect
-    try:
-        yield
-    except dialect.loaded_dbapi.Error as error:
-        if dialect.is_disconnect(error, connection.connection.dbapi_connection, None):
-            connection.invalidate(error)
-        raise sa.exc.DBAPIError.instance(None, None, error, dialect.loaded_dbapi.Error) from error
 
 
 def _compile(

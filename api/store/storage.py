@@ -14,12 +14,12 @@ from api.store.tables import jobs, storage
 
 ROW_BYTES = 500  # Charged for each row beside its content: its keys, indexes and small columns.
 
-_ADD = Statement(
-    sa.text(
-        "INSERT INTO storage (owner, bytes) VALUES (:owner, :more)"
-        " ON CONFLICT (owner) DO UPDATE SET bytes = storage.bytes + excluded.bytes RETURNING bytes"
-    ).columns(storage.c.bytes)
+_UPSERT = (
+    "INSERT INTO storage (owner, bytes) VALUES (:owner, :more)"
+    " ON CONFLICT (owner) DO UPDATE SET bytes = storage.bytes + excluded.bytes"
 )
+_ADD = Statement(sa.text(_UPSERT))
+_ADD_AND_READ = Statement(sa.text(f"{_UPSERT} RETURNING bytes").columns(storage.c.bytes))
 _GROW_JOB = (
     jobs.update()
     .where(jobs.c.id == sa.bindparam("job_id"))
@@ -33,8 +33,12 @@ class StorageFull(Exception):
 
 def charge(connection: sa.Connection, owner: str, size: int, limit: int | None = None) -> None:
     """Count `size` more bytes. Past a `limit`, StorageFull undoes the transaction."""
-    [(total,)] = _ADD.run(connection, {"owner": owner, "more": size})
-    if limit is not None and total > limit:
+    values = {"owner": owner, "more": size}
+    if limit is None:
+        _ADD.run(connection, values)
+        return
+    [(total,)] = _ADD_AND_READ.run(connection, values)
+    if total > limit:
         raise StorageFull(
             f"You store {(total - size) / MEGABYTE:,.1f} MB, this needs {size / MEGABYTE:,.1f} MB "
             f"more, and the limit is {limit / MEGABYTE:,.0f} MB. Delete jobs, experiments or "

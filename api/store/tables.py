@@ -19,12 +19,17 @@ def _bytes(name: str) -> sa.Column[int]:
     return sa.Column(name, sa.BigInteger, nullable=False, server_default="0")
 
 
+def _partial_index(name: str, *columns: str, where: str) -> sa.Index:
+    """Of only some rows, so that writing the others costs it nothing."""
+    return sa.Index(name, *columns, sqlite_where=sa.text(where), postgresql_where=sa.text(where))
+
+
 def _belongs_to(table: str, *parents: str) -> Iterator[sa.schema.SchemaItem]:
     """A row of `table` has one of these parents, and is deleted with it."""
     for parent in parents:
-        column, is_set = f"{parent}_id", sa.text(f"{parent}_id IS NOT NULL")
+        column = f"{parent}_id"
         yield sa.Column(column, sa.ForeignKey(f"{parent}s.id", ondelete="CASCADE"))
-        yield sa.Index(f"{table}_by_{parent}", column, sqlite_where=is_set, postgresql_where=is_set)
+        yield _partial_index(f"{table}_by_{parent}", column, where=f"{column} IS NOT NULL")
 
 
 experiments = sa.Table(
@@ -82,11 +87,12 @@ jobs = sa.Table(
     _bytes("stored_bytes"),
     _bytes("reserved_bytes"),
     sa.Index("jobs_listed", "lane", "status", "serial"),
-    sa.Index("jobs_by_status", "owner", "status", "serial"),
     sa.Index("jobs_by_turn", "status", "turn", "serial"),
-    sa.Index("jobs_by_lane", "lane", "status", "turn"),
-    sa.Index("jobs_by_experiment", "experiment_id", "experiment_index"),
-    sa.Index("jobs_by_end", "finished_at"),
+    _partial_index("jobs_by_lane", "lane", "status", "turn", where="status = 'queued'"),
+    _partial_index(
+        "jobs_by_experiment", "experiment_id", "experiment_index", where="experiment_id IS NOT NULL"
+    ),
+    _partial_index("jobs_by_end", "finished_at", where="finished_at IS NOT NULL"),
 )
 
 # A job's documents: its `request`, what was `given`, its `progress`, `result` and `trace`.

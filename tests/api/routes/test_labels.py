@@ -107,6 +107,7 @@ def count_steps(app):
     def count(connection, *_):
         connection.set_progress_handler(lambda: steps.append(steps.pop() + 1), 1)
 
+    app.database.close()  # so that the next use is a checkout
     return steps
 
 

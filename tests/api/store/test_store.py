@@ -1,5 +1,6 @@
 """Leases, fairness, retention and counts, step by step and without processes."""
 
+import pytest
 import sqlalchemy as sa
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -135,3 +136,29 @@ def test_a_store_file_that_has_vanished_accepts_nothing(in_process, tmp_path):
     assert client.get("/readyz").status_code == 503
     moved.rename(tmp_path / "apicalis.db")
     assert client.post("/v1/jobs", json=QUICK).status_code == 202
+
+
+def test_the_queue_limit_counts_both_lanes_of_one_owner(in_process):
+    database, job = in_process().database, jobs.NewJob.of(prepare(QUICK))
+    add_experiment(database, 2, "a")
+    jobs.submit(database, "b", job, max_queued=1)
+    jobs.submit(database, "a", job, max_queued=3)
+    with pytest.raises(jobs.QueueFull, match="3 queued"):
+        jobs.submit(database, "a", job, max_queued=3)
+
+
+@pytest.mark.parametrize("failure", [KeyError, KeyboardInterrupt])
+def test_a_write_that_fails_leaves_nothing_for_the_next_to_commit(in_process, failure):
+    database = in_process().database
+    with pytest.raises(failure), database.write() as connection:
+        jobs.enqueue(connection, "", [jobs.NewJob.of(prepare(QUICK))], max_queued=9)
+        raise failure
+    submit(database)
+    assert count(database, tables.jobs) == 1
+
+
+def test_a_durable_write_is_flushed_whatever_came_before_it(in_process):
+    database = in_process(database="").database
+    for durable in (False, True, True, False, True):
+        with database.write(durable=durable) as connection:
+            assert connection.scalar(sa.text("PRAGMA synchronous")) == (2 if durable else 1)
