@@ -69,14 +69,15 @@ def _end(response: Response) -> Response:
     response.headers.setdefault("Cache-Control", "no-store")
     if response.status_code >= 400:
         response.call_on_close(partial(discard_rest, request.environ["wsgi.input"]))
-    if "caller" in g:
-        web().cpu.charge(g.caller, max(time.thread_time() - g.cpu_before - _FREE_CPU_SECONDS, 0))
+    if (cpu := time.thread_time() - g.cpu_before - _FREE_CPU_SECONDS) > 0 and "caller" in g:
+        web().cpu.charge(g.caller, cpu)
     seconds = time.perf_counter() - g.started
-    route = request.url_rule.rule if request.url_rule else "other"
-    web().metrics.count((request.method, route), response.status_code, seconds)
+    method, rule = request.method, request.url_rule
+    route = rule.rule if rule else "other"
+    web().metrics.count((method, route), response.status_code, seconds)
     if route not in _PROBES:
         # The route, not the URL: a caller may have put a key in that by mistake.
-        about = {"method": request.method, "route": route, "status": response.status_code}
+        about = {"method": method, "route": route, "status": response.status_code}
         if "job_id" in g:
             about["job"] = g.job_id
         log.info("request", extra=about | {"seconds": round(seconds, 4)})

@@ -57,7 +57,6 @@ class JobNews:
 
     def listen(self, slot: int) -> Iterator[str]:
         wakeup = self._wakeups[slot]
+        os.set_blocking(wakeup.fileno(), True)
         while True:
-            select.select([wakeup], [], [])
-            if job_id := wakeup.take(JOB_ID_BYTES):
-                yield job_id.decode()
+            yield wakeup.take(JOB_ID_BYTES).decode()

@@ -172,7 +172,7 @@ def _describe(experiment_id: str) -> dict[str, Any]:
 
 @blueprint.route("", methods=["POST"])
 @blueprint.doc(requestBody=schemas.json_body(ExperimentSchema, sweep=_EXAMPLE))
-@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.arguments(schemas.WaitQuery(), location="query")
 @blueprint.response(202, _STATE, description="Stored, and not yet ended.")
 @blueprint.alt_response(200, schema=_STATE, description="Ended within `wait`.")
 def create_experiment(query: dict[str, Any]) -> Response:
@@ -189,7 +189,7 @@ def create_experiment(query: dict[str, Any]) -> Response:
 
 
 @blueprint.route("", methods=["GET"])
-@blueprint.arguments(schemas.PageQuery, location="query")
+@blueprint.arguments(schemas.PageQuery(), location="query")
 @blueprint.response(200, experiment_schemas.ExperimentPageSchema)
 def list_experiments(query: dict[str, Any]) -> Response:
     """List experiments
@@ -201,7 +201,7 @@ def list_experiments(query: dict[str, Any]) -> Response:
 
 
 @blueprint.route("/<id:experiment_id>", methods=["GET"])
-@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.arguments(schemas.WaitQuery(), location="query")
 @blueprint.response(200, _STATE)
 def get_experiment(query: dict[str, Any], experiment_id: str) -> Response:
     """Read an experiment

@@ -104,7 +104,7 @@ def _find(instance_id: str) -> Row:
 
 @blueprint.route("", methods=["POST"])
 @blueprint.doc(requestBody=_BODY)
-@blueprint.arguments(UploadQuery, location="query")
+@blueprint.arguments(UploadQuery(), location="query")
 @blueprint.response(201, schemas.InstanceSchema)
 def upload_instance(query: dict[str, Any]) -> Response:
     """Upload an instance
@@ -123,7 +123,7 @@ def upload_instance(query: dict[str, Any]) -> Response:
 
 
 @blueprint.route("", methods=["GET"])
-@blueprint.arguments(schemas.PageQuery, location="query")
+@blueprint.arguments(schemas.PageQuery(), location="query")
 @blueprint.response(200, schemas.InstancePageSchema)
 def list_instances(query: dict[str, Any]) -> Response:
     """List uploaded instances, and those that have a name"""

@@ -62,7 +62,8 @@ def webhook_of(document: dict[str, Any]) -> Webhook | None:
 
 def submit(document: Any, repeat: Idempotency | None = None) -> str:
     """Validate, store and announce a job. Returns its id."""
-    if earlier := look_up(service().database, repeat):
+    database, settings = service().database, service().settings
+    if earlier := look_up(database, repeat):
         return earlier
     if isinstance(document, dict) and "objectives" in document and "objective" not in document:
         raise invalid({"objective": ["This is an experiment. Post it to /v1/experiments."]})
@@ -72,11 +73,11 @@ def submit(document: Any, repeat: Idempotency | None = None) -> str:
     labels = {name: document[name] for name in LABELS if document.get(name) is not None}
     outline = dumps(given.outline(document, plan.request))
     job_id, is_new = jobs.submit(
-        service().database,
+        database,
         owner(),
         NewJob.of(plan, labels=labels, given=outline, webhook=webhook_of(document)),
-        max_queued=service().settings.max_queued,
-        max_stored=service().settings.max_stored,
+        max_queued=settings.max_queued,
+        max_stored=settings.max_stored,
         repeat=repeat,
     )
     if is_new:
@@ -163,7 +164,7 @@ def describe(job: Job) -> dict[str, Any]:
 
 @blueprint.route("", methods=["POST"])
 @blueprint.doc(requestBody=schemas.json_body(JobDocumentSchema, **_EXAMPLES))
-@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.arguments(schemas.WaitQuery(), location="query")
 @blueprint.response(202, schemas.JobStateSchema, description="Stored, and not yet ended.")
 @blueprint.alt_response(200, schema=schemas.JobStateSchema, description="Ended within `wait`.")
 def create_job(query: dict[str, Any]) -> Response:
@@ -184,7 +185,7 @@ def create_job(query: dict[str, Any]) -> Response:
 
 
 @blueprint.route("", methods=["GET"])
-@blueprint.arguments(schemas.JobsQuery, location="query")
+@blueprint.arguments(schemas.JobsQuery(), location="query")
 @blueprint.response(200, schemas.JobPageSchema)
 def list_jobs(query: dict[str, Any]) -> Response:
     """List jobs
@@ -195,7 +196,7 @@ def list_jobs(query: dict[str, Any]) -> Response:
 
 
 @blueprint.route("/<id:job_id>", methods=["GET"])
-@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.arguments(schemas.WaitQuery(), location="query")
 @blueprint.response(200, schemas.JobStateSchema)
 def get_job(query: dict[str, Any], job_id: str) -> Response:
     """Read a job

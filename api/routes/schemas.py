@@ -11,6 +11,7 @@ from api.store.database import Row
 from api.store.jobs import STATUSES
 from api.strict_json import timestamp as timestamp
 from engine.job.registry import SOLUTION_FIELDS
+from engine.spec.fields import Direct
 
 LONGEST_WAIT_SECONDS = 60
 MOST_FILTERS = 10
@@ -20,7 +21,7 @@ def _about(description: str, **options: Any) -> dict[str, Any]:
     return {"metadata": {"description": description}, **options}
 
 
-class Query(Schema):
+class Query(Direct):
     """Refuses unknown parameters, which webargs would ignore."""
 
     @pre_load

@@ -87,7 +87,7 @@ def _external(job: Job) -> ExternalJob:
 @blueprint.doc(
     requestBody=schemas.json_body(AskSchema, several={"count": 8}) | {"required": False},
 )
-@blueprint.arguments(schemas.WaitQuery, location="query")
+@blueprint.arguments(schemas.WaitQuery(), location="query")
 @blueprint.response(200, AskedSchema)
 def ask(query: dict[str, Any], job_id: str) -> Response:
     """Take points to evaluate

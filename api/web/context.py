@@ -29,7 +29,8 @@ def web_of(app: Flask) -> Web:
 
 
 def web() -> Web:
-    return web_of(current_app)
+    # Reading an attribute through the proxy takes several times as long, and this is called often.
+    return web_of(current_app._get_current_object())  # type: ignore[attr-defined]
 
 
 def service() -> Service:

@@ -1,6 +1,7 @@
 """Runs the application under gunicorn, on a socket that the supervisor holds."""
 
 import logging
+import select
 import selectors
 import socket
 import struct
@@ -24,6 +25,7 @@ from api.web.errors import CONTENT_TYPE, Problem, problem_text
 
 _SILENCE_SECONDS = 20
 _MOST_LINGERING = 256
+_NEXT_CALL_MILLISECONDS = 50
 _SWITCH_SECONDS = 0.001
 
 
@@ -56,14 +58,29 @@ class _Logger(Logger):  # type: ignore[misc]
 
 
 class _Worker(ThreadWorker):  # type: ignore[misc]
-    """Lingers on a closing connection without blocking.
+    """This uses the insides of one major version of gunicorn."""
 
-    A server reads on until the client hangs up, lest a reset cut its response short. gunicorn does
-    so on its main loop, which then serves no one. Here the connection joins those that are polled,
-    and is closed with them if it stays too long. This uses the insides of one major version.
-    """
+    def handle(self, conn: Any) -> Any:
+        """Keeps a client that calls again at once, which saves two hand-overs between threads."""
+        while (is_open := super().handle(conn)) is True and self._calls_again(conn):
+            pass
+        return is_open
+
+    def _calls_again(self, conn: Any) -> bool:
+        # With more connections than threads, another may be waiting for this one.
+        if self.nr_conns > self.cfg.threads or conn.parser.unreader.buf.getvalue():
+            return False
+        poller = select.poll()
+        poller.register(conn.sock, select.POLLIN)
+        return bool(poller.poll(_NEXT_CALL_MILLISECONDS))
 
     def finish_request(self, conn: Any, fs: Future[Any]) -> None:
+        """Lingers on a closing connection without blocking.
+
+        A server reads on until the client hangs up, lest a reset cut its response short. gunicorn
+        does so on its main loop, which then serves no one. Here the connection joins those that
+        are polled, and is closed with them if it stays too long.
+        """
         if fs.cancelled() or fs.exception() or fs.result():
             super().finish_request(conn, fs)
             return

@@ -4,6 +4,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
 from api.web.errors import Problem
 from api.web.workload import Workload
@@ -28,7 +30,7 @@ class Waiter:
         self._pool = pool
         self.topic = topic
         self.owner = owner
-        self.news = threading.Event()
+        self.news = SimpleQueue[None]()  # which costs far less than an Event
 
     def __enter__(self) -> "Waiter":
         return self
@@ -47,15 +49,20 @@ class Waiter:
         started = time.monotonic()
         shortest = _LONGEST_POLL_SECONDS if self._pool.hears_solvers else _SHORTEST_POLL_SECONDS
         if is_new and not self._pool.has_heard_of(self.topic):
-            self.news.wait(min(shortest, seconds))
+            self._await_news(min(shortest, seconds))
         while True:
-            self.news.clear()
+            while not self.news.empty():
+                self.news.get()
             yield
             waited = time.monotonic() - started
             if waited >= seconds or self._pool.closing():
                 return
             pause = min(max(shortest, waited * _POLL_SHARE), _LONGEST_POLL_SECONDS)
-            self.news.wait(min(pause, seconds - waited))
+            self._await_news(min(pause, seconds - waited))
+
+    def _await_news(self, seconds: float) -> None:
+        with suppress(Empty):
+            self.news.get(timeout=seconds)
 
 
 class Waiters:
@@ -79,8 +86,8 @@ class Waiters:
             with self._lock:
                 self._recent.append(topic)
                 for waiter in self._waiters:
-                    if waiter.topic == topic:
-                        waiter.news.set()
+                    if waiter.topic == topic and waiter.news.empty():
+                        waiter.news.put(None)
 
     def has_heard_of(self, topic: str) -> bool:
         with self._lock:

@@ -137,3 +137,20 @@ def test_clients_that_do_not_hang_up_delay_no_one(start_service):
             stack.enter_context(client)
             client.sendall(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")
             assert b"".join(iter(lambda client=client: client.recv(4096), b"")).endswith(b'"ok"}\n')
+
+
+def test_a_connection_takes_calls_at_once_after_a_pause_and_pipelined(start_service):
+    address, call = (
+        urlsplit(start_service().url),
+        b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n",
+    )
+    with socket.create_connection((address.hostname, address.port), timeout=60) as client:
+        for pause, calls in ((0, 1), (0, 1), (0.2, 1), (0, 3), (0, 1)):
+            time.sleep(pause)
+            client.sendall(call * calls)
+            answers = b""
+            while answers.count(b"}\n") < calls:
+                piece = client.recv(4096)
+                assert piece
+                answers += piece
+            assert answers.count(b"200 OK") == calls
