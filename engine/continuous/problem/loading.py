@@ -15,6 +15,7 @@ from engine.continuous.problem.objective import ContinuousObjective
 from engine.continuous.problem.space import (
     LARGEST_COORDINATE,
     Space,
+    any_of,
     make_space,
     mask_warnings,
     read_region,
@@ -131,7 +132,7 @@ def load_fields(schema: type[Schema], given: Json) -> Json:
 def read_space(request: Json, dimension: int, names: Sequence[str] = ()) -> Space:
     """From `bounds`, `start`, `bounded`, `integers` and `log`."""
     limits = read_region(request["bounds"], dimension, "objective.bounds")
-    if np.isinf(limits).any():
+    if any_of(np.isinf(limits)):
         request["bounds"] = with_nulls(request["bounds"])
     integers, log = request.get("integers", ()), request.get("log", ())
     return make_space(limits, request.get("start"), request["bounded"], integers, log, names)

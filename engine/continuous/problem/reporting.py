@@ -9,7 +9,7 @@ import numpy as np
 from engine.continuous.landscapes.landscape import Landscape
 from engine.continuous.landscapes.reshaped import Added, Raised, Reshaped
 from engine.continuous.problem.accounting import MOST_ALTERNATIVES, ContinuousProblem
-from engine.continuous.problem.space import Space
+from engine.continuous.problem.space import Space, any_of
 from engine.core.aliases import Floats, Json
 
 _UNRECOVERED_SHARE = 0.05  # of what a change cost
@@ -184,7 +184,7 @@ class ReportingProblem(ContinuousProblem):
 
     def _open_ends_that_pay(self) -> Iterator[str]:
         """Some algorithms keep to the first guess at an open end, and some problems have no end."""
-        if not self.space.is_guessed.any():
+        if not any_of(self.space.is_guessed):
             return
         space, x = self.space, self.best_point()
         step = 1e-3 * np.maximum(space.box[1] - space.box[0], np.abs(x))

@@ -26,6 +26,11 @@ _OPEN_REACH = 10.0  # the least that a first guess extends on a side with no bou
 _OPEN_RATIO = 1e6  # the same on a logarithmic scale
 
 
+def any_of(flags: Flags) -> bool:
+    """On a short array, `flags.any()` takes several times as long."""
+    return bool(np.count_nonzero(flags))
+
+
 @dataclass(frozen=True)
 class Space:
     """Each region is two rows: the low ends and the high ends."""
@@ -40,7 +45,7 @@ class Space:
 
     @cached_property
     def bounded(self) -> bool:
-        return not self.is_open.any()
+        return not any_of(self.is_open)
 
     @cached_property
     def lower(self) -> Floats:
@@ -56,7 +61,7 @@ class Space:
         return np.where(self.is_open[1], UNBOUNDED, self.box[1])
 
     def contains(self, point: Floats) -> bool:
-        return bool(((self.lower <= point) & (point <= self.upper)).all())
+        return not any_of(~((self.lower <= point) & (point <= self.upper)))
 
     def without_limits(self) -> "Space":
         """For valuing any point just as it is given."""
@@ -144,7 +149,7 @@ def make_space(
     _require_positive(limits, is_log, "objective.log")
     if start is None:
         bounds = (
-            np.where(is_null, _first_guess(limits, is_log), limits) if is_null.any() else limits
+            np.where(is_null, _first_guess(limits, is_log), limits) if any_of(is_null) else limits
         )
         box = _box(bounds, is_integer, is_open)
         return Space(bounds, box, box, is_open, is_integer, is_log, is_null)
@@ -177,7 +182,7 @@ def _first_guess(limits: Floats, is_log: Flags) -> Floats:
 
 
 def _box(bounds: Floats, is_integer: Flags, is_open: Flags) -> Floats:
-    if not is_integer.any():
+    if not any_of(is_integer):
         return bounds
     whole_ends = np.array([np.ceil(bounds[0]), np.floor(bounds[1])])
     if (empty := np.flatnonzero(is_integer & (whole_ends[0] > whole_ends[1]))).size:
@@ -189,7 +194,7 @@ def _box(bounds: Floats, is_integer: Flags, is_open: Flags) -> Floats:
 
 
 def _require_positive(region: Floats, is_log: Flags, path: str) -> None:
-    if not is_log.any():
+    if not any_of(is_log):
         return
     tiny = (region < 1 / UNBOUNDED) & np.isfinite(region)
     if (bad := np.flatnonzero(is_log & tiny.any(axis=0))).size:
