@@ -9,8 +9,8 @@ from api.dashboard.forms import Choice, Field, Section, Texts
 from api.dashboard.notations import BOUNDS, CONSTANTS, LINES, VALUE, WORDS
 from engine.continuous.benchmarks.benchmark import Benchmark
 from engine.continuous.benchmarks.catalogue import BENCHMARKS
+from engine.continuous.problem.benchmark import BenchmarkSchema
 from engine.continuous.problem.external import CallerSchema
-from engine.continuous.problem.loading import BenchmarkSchema
 from engine.core.aliases import Json
 from engine.job.registry import KINDS, find_form
 from engine.spec.errors import DocumentError

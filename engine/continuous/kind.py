@@ -3,10 +3,9 @@
 from marshmallow import fields
 
 from engine.continuous.changes.catalogue import CONTINUOUS_CHANGES
-from engine.continuous.changes.terms import taking_terms
-from engine.continuous.expressions.loading import ExpressionSchema, load_expression
+from engine.continuous.problem.benchmark import any_benchmark_schema, load_benchmark
+from engine.continuous.problem.expression import ExpressionSchema, load_expression
 from engine.continuous.problem.external import ExternalSchema, load_external
-from engine.continuous.problem.loading import any_benchmark_schema, load_benchmark
 from engine.continuous.problem.objective import EventSchema
 from engine.continuous.solvers.catalogue import CONTINUOUS_ALGORITHMS
 from engine.spec.kind import Form, Kind
@@ -14,8 +13,8 @@ from engine.spec.kind import Form, Kind
 KIND = Kind(
     name="continuous",
     forms={
-        "benchmark": Form(any_benchmark_schema(), taking_terms(load_benchmark)),
-        "expression": Form(ExpressionSchema, taking_terms(load_expression)),
+        "benchmark": Form(any_benchmark_schema(), load_benchmark),
+        "expression": Form(ExpressionSchema, load_expression),
         "external": Form(ExternalSchema, load_external),
     },
     algorithms=CONTINUOUS_ALGORITHMS,

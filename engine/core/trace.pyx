@@ -5,8 +5,7 @@ logarithmic axis, and grow to a width that doubles whenever the trace is full. T
 an epoch is kept as well while there is room, since it shows what the change cost.
 """
 
-from libc.math cimport isfinite
-
+from engine.core.finite cimport finite
 from engine.core.maths cimport nearest
 
 cdef enum:
@@ -49,11 +48,7 @@ cdef class Trace:
             "evaluations": [points[k].evaluations for k in range(size)],
             "iterations": [points[k].iterations for k in range(size)],
             "seconds": [nearest(points[k].seconds * 1e6) / 1e6 for k in range(size)],
-            "value": [known(points[k].value) for k in range(size)],
-            "error": [known(points[k].error) for k in range(size)],
+            "value": [finite(points[k].value) for k in range(size)],
+            "error": [finite(points[k].error) for k in range(size)],
             "epoch": [points[k].epoch for k in range(size)],
         }
-
-
-cdef inline object known(double number):
-    return number if isfinite(number) else None

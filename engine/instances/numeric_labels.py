@@ -28,9 +28,9 @@ def with_plain_ids(header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
     corner, *top = header.cells()
     if not all(_WITH_EXPONENT.fullmatch(cell) and float(cell).is_integer() for cell in top):
         return header, body
-    plain = {cell: f"{float(cell):.0f}" for cell in top}
-    return Row.of(header.line, [corner, *map(plain.__getitem__, top)]), [
-        Row(row.line, plain.get(row.first, row.first) + row.packed[len(row.first) :])
+    plain = {cell.lower(): f"{float(cell):.0f}" for cell in top}
+    return Row.of(header.line, [corner, *(plain[cell.lower()] for cell in top)]), [
+        Row(row.line, plain.get(row.first.lower(), row.first) + row.packed[len(row.first) :])
         for row in body
     ]
 

@@ -10,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.continuous.domain.space import Space, make_space, read_region
+from engine.continuous.domain.tolerance import closeness_for
 from engine.continuous.problem.external import ExternalObjective
 from engine.continuous.problem.loading import assemble
 from engine.continuous.problem.python_function import PythonFunction
-from engine.continuous.problem.space import Space, make_space, read_region
-from engine.continuous.problem.tolerance import closeness_for
 from engine.job.external.functions import Map, as_entries, count_workers, run_function
 from engine.job.monitor import Monitor, Progress
 from engine.job.plan import plan_for

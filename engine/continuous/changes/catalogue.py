@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from engine.continuous.changes import drifts, shifts
+from engine.continuous.domain.space import LARGEST_COORDINATE
 from engine.continuous.problem.objective import ContinuousObjective
-from engine.continuous.problem.space import LARGEST_COORDINATE
 from engine.core.aliases import Json
 from engine.core.rng import Purpose, Stream
 from engine.spec.errors import DocumentError

@@ -1,5 +1,6 @@
 """Callers' own objectives, written as text.
 
-`syntax` parses the text, `translator` turns the allowed syntax into `terms`, `assembler` lays those
-out as a program and `machine` runs it. No part of the text is ever run as Python.
+`compiler` calls the stages: `syntax` parses the text, `translator` turns the allowed syntax into
+`terms`, `assembler` lays those out as a program and `machine` runs it. No part of the text is ever
+run as Python.
 """

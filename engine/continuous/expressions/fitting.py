@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.continuous.domain.space import Space
 from engine.continuous.expressions import assembler, terms
 from engine.continuous.expressions.machine import Machine
 from engine.continuous.expressions.residuals import find_residuals
 from engine.continuous.expressions.terms import Term
 from engine.continuous.landscapes.fit import Fit
 from engine.continuous.landscapes.landscape import Landscape
-from engine.continuous.problem.space import Space
 
 MOST_PARAMETERS = 64
 _MOST_DERIVATIVES = 20_000_000  # numbers in the Jacobian

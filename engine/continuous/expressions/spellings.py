@@ -6,8 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from engine.continuous.domain.names import spelling
 from engine.continuous.expressions.builtins import find_function
-from engine.continuous.problem.names import spelling
 
 # `^` cannot simply be read as Python's operator of that sign, which binds more loosely than `+`.
 _SIGNS = {

@@ -6,10 +6,10 @@ from functools import reduce as fold
 
 import numpy as np
 
+from engine.continuous.domain.space import Space
+from engine.continuous.domain.tolerance import ROUNDING, TIGHTEST, Closeness, typical_sizes
 from engine.continuous.expressions import terms
 from engine.continuous.expressions.terms import Term, add, affine, apply, constant, multiply
-from engine.continuous.problem.space import Space
-from engine.continuous.problem.tolerance import ROUNDING, TIGHTEST, Closeness, typical_sizes
 from engine.core.aliases import Floats
 
 _NOT_STRICTLY = 1e-9  # the violation of a < b where the two are equal
@@ -49,7 +49,7 @@ def residual(constraint: Constraint, space: Space, *, exact: bool) -> Term:
 
 
 def tolerance(excess: Term, space: Space, closeness: Closeness) -> Term:
-    """How far each item of an equality may be from 0. `problem.tolerance` has the reasons."""
+    """How far each item of an equality may be from 0. `domain.tolerance` has the reasons."""
     size = _size(excess)
     if _stepwise(space)[terms.coordinates(excess)].all():
         return affine(size, TIGHTEST)

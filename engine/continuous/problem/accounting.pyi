@@ -1,7 +1,7 @@
 from numpy.typing import ArrayLike
 
+from engine.continuous.domain.space import Space
 from engine.continuous.landscapes.landscape import Landscape
-from engine.continuous.problem.space import Space
 from engine.continuous.problem.tracking import Tracking
 from engine.core.aliases import Floats
 from engine.core.problem import Problem

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NoReturn, Self
 
+from engine.continuous.domain.names import name_variables
 from engine.continuous.problem.loading import (
     ContinuousSchema,
     assemble,
@@ -10,7 +11,6 @@ from engine.continuous.problem.loading import (
     load_fields,
     read_space,
 )
-from engine.continuous.problem.names import name_variables
 from engine.continuous.problem.objective import ContinuousObjective
 from engine.continuous.problem.outcome import read_outcome
 from engine.core.aliases import Json
@@ -126,13 +126,9 @@ def load_external(given: Json, library: Library, limits: Limits) -> ExternalObje
     faults.raise_any()
     request["external"] = caller
     names = name_variables(request)
-    n = count_coordinates(request, limits) or len(names)
+    n = count_coordinates(request, limits, names)
     if not n:
         raise DocumentError.at("objective.bounds", "Give a pair for each variable, or `dimension`.")
-    if names and len(names) != n:
-        raise DocumentError.at(
-            "objective.variables", f"Has {len(names)} names for {n} coordinates."
-        )
     if n > MOST_VARIABLES:
         raise DocumentError.at(
             "objective.bounds", f"An external objective has at most {MOST_VARIABLES:,} variables."

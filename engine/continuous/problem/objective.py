@@ -1,17 +1,21 @@
 """A checked continuous objective, whatever its landscape is made from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from engine.continuous.benchmarks.benchmark import Benchmark
+from engine.continuous.domain.space import LARGEST_COORDINATE, Space
+from engine.continuous.domain.tolerance import CLOSE, Closeness, closeness_for
+from engine.continuous.expressions.compiler import compile_term
+from engine.continuous.expressions.machine import Machine
+from engine.continuous.expressions.program import Program
 from engine.continuous.landscapes.landscape import Landscape
-from engine.continuous.problem.reporting import ReportingProblem, finite
-from engine.continuous.problem.space import LARGEST_COORDINATE, Space
-from engine.continuous.problem.tolerance import CLOSE, Closeness, closeness_for
+from engine.continuous.problem.reporting import ReportingProblem
 from engine.core.aliases import Floats, Json
+from engine.core.finite import finite
 from engine.data.plain_table import plain_table
 from engine.spec.errors import DocumentError, join
 from engine.spec.fields import ABSENT, Strict, load, raw, real, text, vector
@@ -51,14 +55,14 @@ class ContinuousObjective(Objective):
     penalty: float | None = None
     tolerance: float | None = 0.0  # None: the landscape gives each equality's own
     # Loads the objective again, with its equalities held that closely.
-    held_to: "Callable[[Closeness], ContinuousObjective] | None" = None
+    with_closeness: "Callable[[Closeness], ContinuousObjective] | None" = None
     work: int = 0  # operations for one point, where that is far above the dimension
     stall: int | None = None  # the `stop.stall` that suits `auto`, if any does
     warnings: Sequence[str] = field(default_factory=tuple)
     # Says, if it can, why the landscape is undefined at a point.
     diagnose: Callable[[Floats], str | None] | None = None
-    # Makes an expression in this objective's variables an objective of its own.
-    read_term: "Callable[[ContinuousObjective, str], ContinuousObjective] | None" = None
+    # The terms that its schedule adds, by their text, as they were compiled to be checked.
+    listed_terms: dict[str, Program] = field(default_factory=dict)
     # For each constraint as written: its least slack at a point, and whether it holds there.
     slacks: Sequence[Callable[[Floats], tuple[float, bool]]] = ()
 
@@ -71,9 +75,9 @@ class ContinuousObjective(Objective):
         return f"{self.benchmark.name if self.benchmark else 'expression'}, {self.dimension}-D"
 
     def for_algorithm(self, name: str) -> "ContinuousObjective":
-        if self.held_to is None or (closeness := closeness_for(name)) == CLOSE:
+        if self.with_closeness is None or (closeness := closeness_for(name)) == CLOSE:
             return self
-        return replace(self.held_to(closeness), read_term=self.read_term)
+        return self.with_closeness(closeness)
 
     def default_schedule(self) -> Json | None:
         return self.benchmark.schedule if self.benchmark else None
@@ -102,33 +106,35 @@ class ContinuousObjective(Objective):
         _limit_reshapings(checked, "schedule.events")
         work = 0
         for event, path in zip(checked, paths, strict=True):
-            work += self._check_term(event, path, _MOST_TERM_WORK - work)
+            if (term := event.get("add_term")) is not None:
+                self.listed_terms[term] = self._check_term(term, path, _MOST_TERM_WORK - work)
+                work += self.listed_terms[term].work + self.dimension
         return checked
 
     def check_live_event(self, event: Json, earlier: Sequence[Json], schedule: Json | None) -> Json:
         checked = self._check_event(event, "")
         if key := next((key for key in ("power", "add_term") if key in checked), None):
             _limit_reshapings([*(schedule or {}).get("events", ()), *earlier, checked], key)
-        self._check_term(checked, "", _MOST_TERM_WORK)
+        if "add_term" in checked:
+            self._check_term(checked["add_term"], "", _MOST_TERM_WORK)
         return checked
 
-    def _check_term(self, event: Json, path: str, most_work: float) -> int:
-        if "add_term" not in event:
-            return 0
+    def _check_term(self, expression: str, path: str, most_work: float) -> Program:
         try:
-            work = self._term(event["add_term"]).work + self.dimension
+            program = self._compile(expression)
         except DocumentError as error:
             faults = [fault for each in error.errors.values() for fault in each]
             raise DocumentError({join(path, "add_term"): faults}) from None
-        if work > most_work:
+        if program.work + self.dimension > most_work:
             fault = f"The terms may take at most {_MOST_TERM_WORK:,.0f} operations for a point."
             raise DocumentError.at(join(path, "add_term"), fault)
-        return work
+        return program
 
-    def _term(self, expression: str) -> "ContinuousObjective":
-        if self.read_term is None:
-            raise DocumentError.at("add_term", "This objective takes no terms.")
-        return self.read_term(self, expression)
+    def _compile(self, term: str) -> Program:
+        constants = self.request.get("constants", {})
+        return self.listed_terms.get(term) or compile_term(
+            term, self.variables, constants, self.space
+        )
 
     def _check_event(self, given: Json, path: str) -> Json:
         event = {k: v for k, v in load(EventSchema, given, path).items() if v is not None}
@@ -183,7 +189,7 @@ class ContinuousObjective(Objective):
             shift=self.shift,
             variables=self.variables,
             diagnose=None if "rotate" in self.request else self.diagnose,
-            create_term=lambda expression: self._term(expression).create_landscape(0, False),
+            create_term=lambda term: Machine(self._compile(term), self.dimension, ()),
             maximise=self.maximise,
             noise=self.noise,
             penalty=self.penalty,

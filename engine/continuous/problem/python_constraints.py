@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.continuous.problem.space import Space
-from engine.continuous.problem.tolerance import ROUNDING, TIGHTEST, Closeness, typical_sizes
+from engine.continuous.domain.space import Space
+from engine.continuous.domain.tolerance import ROUNDING, TIGHTEST, Closeness, typical_sizes
 from engine.core.aliases import Floats
 
 _NEARLY = 1e3  # a residual within this many allowances is worth measuring the terms again

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from engine.continuous.domain.space import Space
+from engine.continuous.domain.tolerance import Closeness
 from engine.continuous.landscapes.callback import Callback, PointCallback
 from engine.continuous.landscapes.landscape import Landscape
 from engine.continuous.problem.python_constraints import Constraint, as_numbers
-from engine.continuous.problem.space import Space
-from engine.continuous.problem.tolerance import Closeness
 from engine.core.aliases import Floats
 
 _LARGEST_BATCH = 4096

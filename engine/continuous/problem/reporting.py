@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from engine.continuous.domain.space import Space, any_of
 from engine.continuous.landscapes.landscape import Landscape
 from engine.continuous.landscapes.reshaped import Added, Raised, Reshaped
 from engine.continuous.problem.accounting import MOST_ALTERNATIVES, ContinuousProblem
-from engine.continuous.problem.space import Space, any_of
 from engine.core.aliases import Floats, Json
+from engine.core.finite import finite
 
 _UNRECOVERED_SHARE = 0.05  # of what a change cost
 _MOST_ENDS_TRIED = 10
-
-
-def finite(number: float) -> float | None:
-    return float(number) if math.isfinite(number) else None
 
 
 class ReportingProblem(ContinuousProblem):

@@ -2,6 +2,8 @@
 
 from libc.math cimport NAN, isfinite, sqrt
 
+from engine.core.finite cimport finite
+
 
 cdef void observe(Tally* tally, double value) noexcept nogil:
     """Welford's update. One NaN makes the mean NaN for good."""
@@ -15,12 +17,8 @@ cdef void observe(Tally* tally, double value) noexcept nogil:
         tally.most = value
 
 
-cdef known(double value):
-    return value if isfinite(value) else None
-
-
 cdef mean_of(Tally* tally):
-    return known(tally.mean) if tally.count else None
+    return finite(tally.mean) if tally.count else None
 
 
 cdef class Tracking:
@@ -72,9 +70,9 @@ cdef class Tracking:
         self.epoch_sum = 0.0
         self.epoch_start = evaluations
         return {
-            "offline_error": known(mean),
+            "offline_error": finite(mean),
             "time_to_recover": int(self.recovery) if isfinite(self.recovery) else None,
-            "closest_distance": known(closest),
+            "closest_distance": finite(closest),
         }
 
     def report(self):
@@ -82,14 +80,14 @@ cdef class Tracking:
         cdef Tally* distances = &self.distances
         cdef bint measured = mean_of(distances) is not None
         return {
-            "offline_error": known(self.run_sum / self.epoch_start),
+            "offline_error": finite(self.run_sum / self.epoch_start),
             "error_before_change": mean_of(&self.final_errors),
             "tracking": {
                 "time_to_recover": mean_of(&self.recoveries),
-                "recovered": known(<double>self.recoveries.count / self.changes),
+                "recovered": finite(<double>self.recoveries.count / self.changes),
                 "mean_distance": mean_of(distances),
                 "std_distance": (
-                    known(sqrt(distances.squares / distances.count)) if measured else None
+                    finite(sqrt(distances.squares / distances.count)) if measured else None
                 ),
                 "min_distance": distances.least if measured else None,
                 "max_distance": distances.most if measured else None,

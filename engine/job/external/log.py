@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.continuous.problem.external import ExternalObjective
 from engine.continuous.problem.outcome import Outcome
-from engine.continuous.problem.reporting import finite
 from engine.core.aliases import Floats, Json
+from engine.core.finite import finite
 from engine.core.problem import is_real_gain
 
 FIRST_ID = 1

@@ -67,6 +67,15 @@ def test_a_power_maps_the_optimum_and_a_term_hides_it():
     assert result.epochs[2]["gap"] < 1e-6 and result.epochs[3]["time_to_recover"] is None
 
 
+def test_a_listed_term_is_compiled_once(monkeypatch):
+    plan = prepare({"objective": BOWL, "schedule": {"events": [{"at": 5, "add_term": "a + 7"}]}})
+    monkeypatch.delattr("engine.continuous.problem.objective.compile_term")
+    problem, origin = plan.create_problem(), np.zeros((1, 2))
+    (before,), _ = problem.appraise(origin)
+    problem.apply_event({"add_term": "a + 7"})
+    assert problem.appraise(origin)[0] == [before + 7]
+
+
 class Changing(Monitor):
     def __init__(self, event):
         self.waiting = [event]

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import engine
+from engine.continuous.domain.space import make_space
 from engine.continuous.landscapes.callback import Callback
 from engine.continuous.problem.loading import assemble
-from engine.continuous.problem.space import make_space
 from engine.continuous.solvers.auto.catalogue import create_auto
 from engine.core.algorithm import drive
 

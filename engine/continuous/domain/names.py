@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Any
 
-from engine.continuous.problem.space import read_pair
+from engine.continuous.domain.space import read_pair
 from engine.core.aliases import Json
 from engine.spec.errors import DocumentError, quoted
 

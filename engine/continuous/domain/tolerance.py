@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.continuous.problem.space import Space
+from engine.continuous.domain.space import Space
 from engine.core.aliases import Floats
 
 

@@ -1,0 +1,1 @@
+cpdef object finite(double number)
