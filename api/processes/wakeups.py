@@ -7,10 +7,13 @@ polled.
 import contextlib
 import os
 import select
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable
+from functools import partial
 
 JOB_ID_BYTES = 32
 _MOST_ANNOUNCED = 256  # A solver that wakes works until the queue is empty, so more add nothing.
+_PIPE_BYTES = 2**16
 
 
 class Wakeup:
@@ -44,6 +47,25 @@ class WorkWakeup(Wakeup):
         if not select.select([self], [], [], 0)[0]:
             self.announce(jobs)
 
+    def take_one(self) -> bool:
+        """Sends the other calls again, since several that came at once have woken one solver."""
+        calls = self.take(_MOST_ANNOUNCED)
+        if calls[1:]:
+            self.send(calls[1:])
+        return bool(calls)
+
+    def sleeper(self, other: Wakeup) -> Callable[[], object]:
+        """What a solver calls to sleep until a call comes here, or to the `other`.
+
+        On Linux a call wakes only the first idle solver, whose caches are then still warm.
+        """
+        if sys.platform != "linux":
+            return partial(select.select, [self, other], [], [])
+        poller = select.epoll()
+        poller.register(self, select.EPOLLIN | select.EPOLLEXCLUSIVE)
+        poller.register(other, select.EPOLLIN)
+        return poller.poll
+
 
 class JobNews:
     """Tells every web process that a job has changed."""
@@ -55,8 +77,9 @@ class JobNews:
         for wakeup in self._wakeups:
             wakeup.send(job_id.encode())
 
-    def listen(self, slot: int) -> Iterator[str]:
+    def read(self, slot: int, seconds: float) -> list[str]:
+        """The ids that this web process has not yet read. It waits so long for the first."""
         wakeup = self._wakeups[slot]
-        os.set_blocking(wakeup.fileno(), True)
-        while True:
-            yield wakeup.take(JOB_ID_BYTES).decode()
+        select.select([wakeup], [], [], seconds)
+        ids = wakeup.take(_PIPE_BYTES).decode()
+        return [ids[start : start + JOB_ID_BYTES] for start in range(0, len(ids), JOB_ID_BYTES)]

@@ -1,6 +1,5 @@
 """A solver process of the local pool."""
 
-import select
 import signal
 import threading
 
@@ -14,9 +13,9 @@ def work(service: Service, wakeup: WorkWakeup, holder: str) -> None:
     stopping, signals = threading.Event(), Wakeup()
     signal.set_wakeup_fd(signals.writer)
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
-    more = True
+    sleep, more = wakeup.sleeper(signals), True
     while not stopping.is_set():
-        if wakeup.take(1) or more:  # A call wakes every idle solver, and one of them gets it.
+        if wakeup.take_one() or more:
             more = run_next(service, holder)
         else:
-            select.select([wakeup, signals], [], [])
+            sleep()

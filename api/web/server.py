@@ -147,7 +147,7 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._web.metrics.slot = worker.slot
         self._web.waiters.open(
-            self._web.service.news.listen(worker.slot), closing=lambda: not worker.alive
+            partial(self._web.service.news.read, worker.slot), closing=lambda: not worker.alive
         )
 
 

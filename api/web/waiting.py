@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
@@ -30,7 +30,8 @@ class Waiter:
         self._pool = pool
         self.topic = topic
         self.owner = owner
-        self.news = SimpleQueue[None]()  # which costs far less than an Event
+        self.has_news = False
+        self._bell = SimpleQueue[None]()  # which costs far less than an Event
 
     def __enter__(self) -> "Waiter":
         return self
@@ -41,6 +42,15 @@ class Waiter:
     def leave(self) -> None:
         self._pool.free(self)
 
+    def sleep(self, seconds: float) -> None:
+        with suppress(Empty):
+            self._bell.get(timeout=seconds)
+
+    def ring(self) -> None:
+        """Ends its sleep, or else its next one."""
+        if self._bell.empty():
+            self._bell.put(None)
+
     def looks(self, seconds: float, *, is_new: bool = False) -> Iterator[None]:
         """Yields whenever the store is worth a look: now, on news, and at the end of the time.
 
@@ -49,20 +59,20 @@ class Waiter:
         started = time.monotonic()
         shortest = _LONGEST_POLL_SECONDS if self._pool.hears_solvers else _SHORTEST_POLL_SECONDS
         if is_new and not self._pool.has_heard_of(self.topic):
-            self._await_news(min(shortest, seconds))
+            self._pool.await_news(self, min(shortest, seconds))
         while True:
-            while not self.news.empty():
-                self.news.get()
+            self.has_news = False
             yield
             waited = time.monotonic() - started
             if waited >= seconds or self._pool.closing():
                 return
             pause = min(max(shortest, waited * _POLL_SHARE), _LONGEST_POLL_SECONDS)
-            self._await_news(min(pause, seconds - waited))
+            self._pool.await_news(self, min(pause, seconds - waited))
 
-    def _await_news(self, seconds: float) -> None:
-        with suppress(Empty):
-            self.news.get(timeout=seconds)
+
+def _no_news(seconds: float) -> list[str]:
+    time.sleep(seconds)
+    return []
 
 
 class Waiters:
@@ -71,23 +81,48 @@ class Waiters:
         self._capacity = capacity
         self._share = max(1, capacity * 3 // 4) if shared else capacity
         self._waiters: set[Waiter] = set()
+        self._asleep: set[Waiter] = set()
+        self._read: Callable[[float], list[str]] = _no_news
+        self._reading = threading.Lock()
         self._recent: deque[str] = deque(maxlen=_RECENT_NEWS)
         self._lock = threading.Lock()
         self.hears_solvers = hears_solvers
         self.closing: Callable[[], bool] = lambda: False
 
-    def open(self, news: Iterable[str], closing: Callable[[], bool]) -> None:
-        """Start passing news on. Called in each web process, as threads do not survive a fork."""
-        self.closing = closing
-        threading.Thread(target=self._relay, args=(news,), daemon=True).start()
+    def open(self, read: Callable[[float], list[str]], closing: Callable[[], bool]) -> None:
+        """Called in each web process. `read` waits up to so many seconds for topics with news."""
+        self._read, self.closing = read, closing
 
-    def _relay(self, news: Iterable[str]) -> None:
-        for topic in news:
+    def await_news(self, waiter: Waiter, seconds: float) -> None:
+        """One of those that sleep reads the news for all, so that no further thread has to wake."""
+        deadline = time.monotonic() + seconds
+        with self._lock:
+            self._asleep.add(waiter)
+        try:
+            while not waiter.has_news and (left := deadline - time.monotonic()) > 0:
+                if not self._read_for_all(left):
+                    waiter.sleep(left)
+        finally:
             with self._lock:
-                self._recent.append(topic)
+                self._asleep.remove(waiter)
+                if self._asleep and not self._reading.locked():
+                    next(iter(self._asleep)).ring()  # to take over
+
+    def _read_for_all(self, seconds: float) -> bool:
+        """False if another is reading."""
+        if not self._reading.acquire(blocking=False):
+            return False
+        try:
+            topics = self._read(seconds)
+            with self._lock:
+                self._recent.extend(topics)
                 for waiter in self._waiters:
-                    if waiter.topic == topic and waiter.news.empty():
-                        waiter.news.put(None)
+                    if waiter.topic in topics:
+                        waiter.has_news = True
+                        waiter.ring()
+        finally:
+            self._reading.release()
+        return True
 
     def has_heard_of(self, topic: str) -> bool:
         with self._lock:
