@@ -1,13 +1,14 @@
 """The Flask application: its blueprints, and what surrounds every request."""
 
-import logging
 import math
 import time
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from flask import Flask, Response, g, request
 
-from api import dashboard
+from api import dashboard, logs
 from api.routes import BLUEPRINTS
 from api.routes.openapi import OpenApi
 from api.service import Service
@@ -21,15 +22,19 @@ from api.web.prefix import under_prefix
 from api.web.waiting import Waiters
 from api.web.workload import Workload
 
-log = logging.getLogger(__name__)
-
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _FREE_CPU_SECONDS = 0.02  # of each request. The limit on their rate covers that much.
 
 
+class _App(Flask):
+    def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
+        """Nothing here is async. Flask would inspect each hook and wrapper, at every request."""
+        return func
+
+
 def create_app(service: Service) -> Flask:
     settings = service.settings
-    app = Flask(__name__, static_folder=None)
+    app = _App(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = settings.max_body_mb * MEGABYTE + 1
     app.url_map.strict_slashes = False
     prefixed = under_prefix(app.wsgi_app, settings.prefix)
@@ -80,5 +85,5 @@ def _end(response: Response) -> Response:
         about = {"method": method, "route": route, "status": response.status_code}
         if "job_id" in g:
             about["job"] = g.job_id
-        log.info("request", extra=about | {"seconds": round(seconds, 4)})
+        logs.routine("request", about | {"seconds": round(seconds, 4)})
     return response

@@ -2,46 +2,67 @@
 
 import json
 import logging
+import os
 import sys
-from datetime import UTC, datetime
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import lru_cache
 
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 _ENCODER = json.JSONEncoder(default=str)
 
-
-def _extras(record: logging.LogRecord) -> dict[str, object]:
-    return {name: value for name, value in vars(record).items() if name not in _STANDARD_FIELDS}
+Fields = Mapping[str, object]
 
 
-class _JsonFormatter(logging.Formatter):
+def utc_time(seconds: float) -> str:
+    """A Unix time as in ISO 8601, to the millisecond and without the zone."""
+    second, microseconds = divmod(round(seconds * 1e6), 10**6)
+    return f"{_utc_second(second)}.{microseconds // 1000:03}"
+
+
+@lru_cache(maxsize=4)
+def _utc_second(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
+
+
+def _as_json(level: str, message: str, fields: Fields, trace: str) -> str:
+    now = utc_time(time.time()) + "+00:00"
+    line = {"time": now, "level": level, "pid": os.getpid(), "message": message, **fields}
+    return _ENCODER.encode(line | {"exception": trace} if trace else line)
+
+
+def _as_text(level: str, message: str, fields: Fields, trace: str) -> str:
+    # Values are quoted, so that a caller's text cannot forge a line or steer the terminal.
+    quoted = (f"{name}={value!r}" for name, value in fields.items())
+    line = " ".join([time.strftime("%H:%M:%S"), level, message, *quoted])
+    return f"{line}\n{trace}" if trace else line
+
+
+_line: Callable[[str, str, Fields, str], str] | None = None  # until `configure`
+
+
+class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        line = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
-            "pid": record.process,
-            "message": record.getMessage(),
-            **_extras(record),
-        }
-        if record.exc_info:
-            line["exception"] = self.formatException(record.exc_info)
-        return _ENCODER.encode(line)
+        extras = {k: v for k, v in vars(record).items() if k not in _STANDARD_FIELDS}
+        trace = self.formatException(record.exc_info) if record.exc_info else ""
+        return (_line or _as_json)(record.levelname.lower(), record.getMessage(), extras, trace)
 
 
-class _TextFormatter(logging.Formatter):
-    def formatMessage(self, record: logging.LogRecord) -> str:
-        # Values are quoted, so that a caller's text cannot forge a line or steer the terminal.
-        fields = (f"{name}={value!r}" for name, value in _extras(record).items())
-        time = self.formatTime(record, "%H:%M:%S")
-        return " ".join([time, record.levelname.lower(), record.message, *fields])
+def routine(message: str, fields: Fields) -> None:
+    """A line such as each request and each job has. `logging` would take three times as long."""
+    if _line:
+        line = _line("info", message, fields, "") + "\n"
+        with suppress(OSError):
+            os.write(2, line.encode(errors="backslashreplace"))
 
 
 def configure(log_format: str) -> None:
+    global _line
     as_text = log_format == "text" or (log_format == "auto" and sys.stderr.isatty())
-    # No line shows these, and finding them takes time at every line.
-    logging._srcfile = None
-    logging.logThreads = logging.logMultiprocessing = False
+    _line = _as_text if as_text else _as_json
     handler = logging.StreamHandler()
-    handler.setFormatter(_TextFormatter() if as_text else _JsonFormatter())
+    handler.setFormatter(_Formatter())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("api").setLevel(logging.INFO)
     logging.captureWarnings(True)

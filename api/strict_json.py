@@ -5,12 +5,12 @@ import json
 import math
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 import orjson
 
+from api.logs import utc_time
 from engine import DocumentError
 
 _GEOJSON_TYPE = re.compile(r'"type"\s*:\s*"(?:Feature|MultiPoint|GeometryCollection)')
@@ -35,10 +35,7 @@ def dumps(value: Any) -> str:
 
 
 def timestamp(seconds: float | None) -> str | None:
-    if seconds is None:
-        return None
-    moment = datetime.fromtimestamp(seconds, UTC)
-    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return None if seconds is None else utc_time(seconds) + "Z"
 
 
 def is_document(content: bytes) -> bool:

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 import orjson
 
-from api import result_size
+from api import logs, result_size
 from api.processes.memory import MemoryGauge
 from api.runners.heartbeat import TICK_SECONDS, Heartbeat
 from api.service import Service
@@ -127,7 +127,7 @@ class Attempt(Monitor):
         self._report_due = 0  # Whoever sent them is waiting for the repaired solution.
 
     def run(self) -> None:
-        log.info("job started", extra=self._about)
+        logs.routine("job started", self._about)
         with _HEARTBEAT.calling(self._beat):
             self._run_to_the_end()
 
@@ -199,7 +199,7 @@ class Attempt(Monitor):
         if not written:
             log.warning("job was deleted or taken back; outcome dropped", extra=about)
         else:
-            log.info("job %s", status, extra=about | {"error": error} if error else about)
+            logs.routine(f"job {status}", about | {"error": error} if error else about)
 
     def _beat(self) -> None:
         self._enforce_limits()

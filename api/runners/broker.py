@@ -9,6 +9,7 @@ import logging
 import os
 import secrets
 import threading
+from queue import Empty, SimpleQueue
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
@@ -64,6 +65,7 @@ class Broker:
         for name in [name for name in os.environ if name.startswith("CELERY_")]:
             del os.environ[name]
         self._app = Celery("apicalis", broker=_verifying(url), fixups=[])
+        self._idle_producers = SimpleQueue[Any]()  # A turn through Celery's pool costs more.
         self._app.conf.update(
             task_default_queue=_QUEUE,
             task_ignore_result=True,
@@ -85,9 +87,14 @@ class Broker:
     def announce(self, jobs: int) -> None:
         """Never fails: the jobs are stored, and `remind` calls for them once the broker is back."""
         try:
-            with self._app.producer_or_acquire() as producer:
-                _call(producer, jobs)
+            producer = self._idle_producers.get_nowait()
+        except Empty:
+            producer = self._app.connection_for_write().Producer(auto_declare=False)
+        try:
+            _call(producer, jobs)
+            self._idle_producers.put(producer)
         except _UNREACHABLE as error:
+            producer.connection.collect()
             log.warning("broker unavailable", extra={"cause": _cause(error)})
 
     def remind(self, jobs: int) -> None:

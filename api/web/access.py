@@ -8,6 +8,7 @@ import ipaddress
 import math
 import time
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeVar
 from urllib.parse import urlsplit
 
@@ -107,17 +108,25 @@ def _identify() -> Caller:
 
 def _refuse_other_hosts() -> None:
     """A foreign page becomes "same origin" if its owner points its DNS name at this address."""
-    try:
-        name = urlsplit(f"//{request.headers.get('Host', 'localhost')}").hostname or ""
-        settings = service().settings
-        if name not in ("localhost", settings.host.lower(), *settings.host_names):
-            ipaddress.ip_address(name)
-    except ValueError:
+    name, settings = _name_in(request.headers.get("Host", "localhost")), service().settings
+    if name not in (None, "localhost", settings.host.lower(), *settings.host_names):
         raise Problem(
             403,
             "A service without API keys answers only to localhost, to IP addresses and to the "
             "names in --allowed-hosts.",
-        ) from None
+        )
+
+
+@lru_cache(maxsize=16)
+def _name_in(host: str) -> str | None:
+    """The name in a Host header, or None if it holds an IP address."""
+    name = ""
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+        ipaddress.ip_address(name)
+    except ValueError:
+        return name
+    return None
 
 
 def _refuse_other_origins() -> None:
