@@ -4,14 +4,7 @@ import re
 from collections.abc import Sequence
 
 from engine.core.aliases import Floats
-from engine.instances.cells import (
-    JOINT,
-    Row,
-    as_ids,
-    holds_numbers,
-    is_counting,
-    is_number,
-)
+from engine.instances.cells import JOINT, Row, as_ids, holds_numbers, is_counting, is_number
 from engine.instances.instance import Instance, InstanceError, check_size
 from engine.instances.matrices import MOST_LABEL_COLUMNS, matrix_instance, read_block
 from engine.instances.numeric_labels import SAMPLE, are_labels

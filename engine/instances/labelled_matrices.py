@@ -4,12 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.instances.cells import (
-    JOINT,
-    Row,
-    as_name,
-    is_number,
-)
+from engine.instances.cells import JOINT, Row, as_name, is_number
 from engine.instances.headings import has_role
 from engine.instances.instance import Instance, InstanceError, check_size
 from engine.instances.matrices import MOST_LABEL_COLUMNS, matrix_instance, read_block

@@ -6,12 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.aliases import Floats
-from engine.instances.cells import (
-    Row,
-    as_ids,
-    is_counting,
-    is_number,
-)
+from engine.instances.cells import Row, as_ids, is_counting, is_number
 from engine.instances.sheet import Sheet
 from engine.instances.weights import is_weight
 
@@ -43,25 +38,31 @@ def numbers_are_labels(
     if not ids or (header.width == len(body) and body[0].width == header.width):
         return False
     if is_number(corner):
-        return header.cells()[1:] == labels and _first_row_is_labels(sheet, corner, body, ids)
+        mirrored = header.cells()[first : first + len(labels)] == labels
+        # Text beside the first row may be its city's name as well as a column's heading.
+        named = header.width > len(labels) + 1
+        return mirrored and _first_row_is_labels(sheet, corner, body, ids, first, named=named)
     if is_weight(corner) and not is_weight(header.first):  # a name, and then the diagonal
         return False
     if is_counting(labels) or is_counting([header.cell(1), *labels]):
         return True
     if corner == body[0].cell(first):  # the corner may be one of the diagonal's placeholders
-        return _first_row_is_labels(sheet, corner, body, ids)
+        return _first_row_is_labels(sheet, corner, body, ids, first)
     sheet.warnings.append("The matrix's first row and first column were read as the cities' ids.")
     return True
 
 
-def _first_row_is_labels(sheet: Sheet, corner: str, body: list[Row], ids: list[int]) -> bool:
+def _first_row_is_labels(
+    sheet: Sheet, corner: str, body: list[Row], ids: list[int], first: int, *, named: bool = False
+) -> bool:
     """With a weight in the corner, whole numbers may be labels or the first city's distances.
 
-    Distances keep the triangle inequality, more or less, and seldom come sorted.
+    Distances keep the triangle inequality, more or less, and seldom come sorted. A row that may
+    be `named` stays a city's, and earns at most a warning.
     """
     if len(ids) < 3:
         return False
-    sample = _top_left([row.cells(len(ids) + 1)[1:] for row in body[:SAMPLE]])
+    sample = _top_left([row.cells(first + len(ids))[first:] for row in body[:SAMPLE]])
     np.fill_diagonal(sample, np.nan)
     near, n = np.array(ids[:SAMPLE], dtype=float), len(ids)
     stretch = np.fmax(
@@ -70,25 +71,27 @@ def _first_row_is_labels(sheet: Sheet, corner: str, body: list[Row], ids: list[i
     worst, rising = np.nanmax(stretch, initial=0), ids == sorted(ids)
     filled = np.isfinite(sample)
     counts = (rising and ids[-1] - ids[0] == n - 1) and (
-        corner != body[0].cell(1) or (n >= 4 and ids[0] != 1) or worst > (1 if n >= 5 else 2.5)
+        corner != body[0].cell(first) or (n >= 4 and ids[0] != 1) or worst > (1 if n >= 5 else 2.5)
     )
     fractions = n >= 4 and np.count_nonzero(sample[filled] % 1) > 0.75 * filled.sum()
-    if (
+    likely = (
         counts
         or np.triu(filled, 1).any() != np.tril(filled, -1).any()  # only the labels are mirrored
         or (worst > 2.5 and (fractions or (rising and n >= 8)))
         or _exceed_the_weights(ids, sample)
-    ):
+    )
+    if likely and not named:
         sheet.warnings.append(
             "The matrix's first row and first column were read as labels. If they are a city's "
             "weights, add labels across the top and down the side."
         )
         return True
     if (
-        is_counting(list(map(str, ids)))
+        likely
+        or is_counting(list(map(str, ids)))
         or (rising and n >= (4 if worst > 2.5 else 5))
         or (n >= 4 and max(ids) - min(ids) == n - 1)
-        or corner != body[0].cell(1)
+        or corner != body[0].cell(first)
         or _is_unlike_the_rest(near, sample)
     ):
         sheet.warnings.append(

@@ -261,9 +261,23 @@ def on_a_map(cities, seed):
 
 
 @pytest.mark.parametrize("ids", [NUMBERED, COUNTED, IDS])
-def test_labels_may_have_exponents(ids):
-    instance = read(saved(ROADS, ids, "%.18e"))
+@pytest.mark.parametrize("style", ["%.18e", "%.6E"])
+def test_labels_may_have_exponents(ids, style):
+    instance = read(saved(ROADS, ids, style))
     assert (list(instance.ids), instance.matrix.tolist()) == (ids, ROADS.tolist())
+
+
+@pytest.mark.parametrize("ids", [NUMBERED, COUNTED, IDS])
+@pytest.mark.parametrize("line", ["{text} {row}", "{row} {text}"])
+def test_ids_beside_a_column_of_text_gain_no_city_in_silence(ids, line):
+    def with_text(rows, texts):
+        pairs = zip(rows.splitlines(), texts, strict=True)
+        return "\n".join(line.format(row=row, text=text) for row, text in pairs)
+
+    instance = read(with_text(saved(ROADS, ids), ["town", *TOWNS]))
+    assert "first row and first column" in instance.warnings[0]
+    instance = read(with_text(saved(ROADS), TOWNS))
+    assert (instance.matrix.tolist(), instance.warnings) == (ROADS.tolist(), ())
 
 
 @pytest.mark.parametrize("style", ["%g", "%.18e"])
