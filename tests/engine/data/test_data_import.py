@@ -3,7 +3,6 @@ import http.server
 import io
 import tarfile
 import threading
-import zipfile
 
 import pytest
 
@@ -12,6 +11,7 @@ from engine.data.named import examples, named_instance
 from engine.instances.optima import known_optimum
 from engine.instances.reader import InstanceError, read_instance
 from engine.spec.library import FolderLibrary
+from tests.support.archives import zipped
 
 TSP = b"NAME: other\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 30\n3 40 0\n"
 SHIFT = b"1.5e+01 " * 100
@@ -43,14 +43,6 @@ def tar(files, mode="w:gz"):
             else:
                 member.size = len(content)
                 archive.addfile(member, io.BytesIO(content))
-    return packed.getvalue()
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
     return packed.getvalue()
 
 
