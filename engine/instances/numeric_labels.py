@@ -17,17 +17,21 @@ _WITH_EXPONENT = re.compile(r"\d\.\d{1,30}e\+(0\d|1[0-4])", re.I)
 
 
 def with_plain_ids(header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
-    """NumPy's savetxt writes the label 12 as 1.200000000000000000e+01."""
-    if not _WITH_EXPONENT.fullmatch(header.cell(1)):
+    """NumPy writes the label 12 as 1.200000000000000000e+01, and a spreadsheet may as 1.20E+01."""
+    if not any(map(_WITH_EXPONENT.fullmatch, (header.cell(1), body[0].first))):
         return header, body
     corner, *top = header.cells()
-    if not all(_WITH_EXPONENT.fullmatch(cell) and float(cell).is_integer() for cell in top):
+    top = list(map(_without_exponent, top))
+    if not as_ids(top):
         return header, body
-    plain = {cell.lower(): f"{float(cell):.0f}" for cell in top}
-    return Row.of(header.line, [corner, *(plain[cell.lower()] for cell in top)]), [
-        Row(row.line, plain.get(row.first.lower(), row.first) + row.packed[len(row.first) :])
-        for row in body
+    return Row.of(header.line, [corner, *top]), [
+        Row(row.line, _without_exponent(row.first) + row.packed[len(row.first) :]) for row in body
     ]
+
+
+def _without_exponent(cell: str) -> str:
+    whole = _WITH_EXPONENT.fullmatch(cell) and float(cell).is_integer()
+    return f"{float(cell):.0f}" if whole else cell
 
 
 def numbers_are_labels(

@@ -261,7 +261,7 @@ def on_a_map(cities, seed):
 
 
 @pytest.mark.parametrize("ids", [NUMBERED, COUNTED, IDS])
-@pytest.mark.parametrize("style", ["%.18e", "%.6E"])
+@pytest.mark.parametrize("style", ["%.18e", "%.6E", ["%.2E"] + 5 * ["%g"], ["%g"] + 5 * ["%e"]])
 def test_labels_may_have_exponents(ids, style):
     instance = read(saved(ROADS, ids, style))
     assert (list(instance.ids), instance.matrix.tolist()) == (ids, ROADS.tolist())
