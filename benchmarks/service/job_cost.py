@@ -18,7 +18,7 @@ from benchmarks.report import ROOT, publish, table
 from benchmarks.service.overhead import TRIVIAL, Connection
 from tests.support.deployment import Deployment, Postgres
 
-ROUNDS = 4
+ROUNDS = 16
 JOBS = 75  # in a round
 PARTS = ("Web", "Solvers", "Supervisors", "PostgreSQL", "Redis")
 
@@ -69,8 +69,8 @@ def measure(checkouts: list[Path], *, cluster: bool) -> list[list[str]]:
     return [
         [
             "PostgreSQL and Celery" if cluster else "SQLite",
-            "this" if checkout == ROOT else checkout.name,
-            *(f"{total[part] / ROUNDS / JOBS * 1e3:.1f}" if total[part] else "" for part in PARTS),
+            "this" if checkout == ROOT else "earlier",
+            *(f"{total[part] / ROUNDS / JOBS * 1e3:.1f}" for part in PARTS),
             f"{total.total() / ROUNDS / JOBS * 1e3:.1f}",
             f"{total.total() / spent[-1].total():.2f}",
         ]
@@ -91,13 +91,14 @@ def main() -> None:
     rows = measure(checkouts, cluster=False)
     if Postgres.program("initdb"):
         rows += measure(checkouts, cluster=True)
+    earlier = "".join(f"; here that is `{checkout.name}`" for checkout in checkouts[1:])
     publish(
         "The CPU time of a trivial job",
-        f"""Milliseconds of CPU time for each of {ROUNDS * JOBS} jobs, which one client submits with
-`?wait`, one after another, to two web processes and two solvers. The job is 100 evaluations of a
-2-D sphere, and takes `apicalis.solve` {engine_seconds() * 1e3:.2f} ms.
+        f"""Milliseconds of CPU time for each of {ROUNDS * JOBS:,} jobs, which one client submits
+with `?wait`, one after another, to two web processes and two solvers. The job is 100 evaluations of
+a 2-D sphere, and takes `apicalis.solve` {engine_seconds() * 1e3:.2f} ms.
 `python -m benchmarks.service.job_cost FOLDER` adds an earlier version that is built in that folder,
-under the folder's name, and the two take turns. PostgreSQL runs with `fsync=off`.
+and the two take turns{earlier}. PostgreSQL runs with `fsync=off`.
 The load average was {os.getloadavg()[1]:.0f}; on a busy machine, cold caches raise all these times.
 
 {table(["Set-up", "Version", *PARTS, "All", "Ratio"], rows)}
