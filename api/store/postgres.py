@@ -7,16 +7,34 @@ that keeps the connection while nothing answers behind it.
 import select
 import sys
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
+from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar
 
 import psycopg
 
 T = TypeVar("T")
+_MOST_KEPT_BYTES = 2**16
 
 
 class ImpatientConnection(psycopg.Connection[Any]):
     patience = 0.0  # The seconds of silence after which it closes.
+
+    @cached_property
+    def _cursors(self) -> dict[str, psycopg.Cursor[Any]]:
+        return {}
+
+    def run(self, sql: str, values: Mapping[str, Any]) -> list[Any]:
+        """The rows of a statement that is run often. It is prepared, if that is allowed."""
+        cursor = self._cursors.pop(sql, None) or self.cursor()
+        cursor.execute(sql, values, prepare=True)
+        rows = cursor.fetchall() if cursor.rownumber is not None else []
+        # A cursor is a quarter quicker on its last statement, but holds on to what passed through.
+        texts = [each for each in chain(values.values(), *rows) if isinstance(each, str)]
+        if sum(map(len, texts)) < _MOST_KEPT_BYTES:
+            self._cursors[sql] = cursor
+        return rows
 
     def allow_preparing(self) -> None:
         """Lets statements be prepared on request, unless a pooler stands in between.

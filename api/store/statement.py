@@ -30,11 +30,11 @@ class Statement:
             self._compiled[key] = _compile(self._statement, dialect, list(values))
         sql, order = self._compiled[key]
         driver: Any = connection.connection.dbapi_connection
-        if order is None:  # psycopg, which prepares nothing on a connection that forbids it
-            cursor = driver.execute(sql, values, prepare=True)
+        if order is None:  # PostgreSQL
+            rows = driver.run(sql, values)
         else:
-            cursor = driver.execute(sql, [values[name] for name in order])
-        return list(map(self._row._make, cursor.fetchall())) if self._row else []
+            rows = driver.execute(sql, [values[name] for name in order]).fetchall()
+        return list(map(self._row._make, rows)) if rows else []
 
     def run_many(self, connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> None:
         if len(rows) == 1:
