@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from marshmallow import EXCLUDE, Schema, ValidationError, fields
+from marshmallow import Schema, ValidationError
 
 from api.dashboard import search, trials
 from api.dashboard.wording import curl_line
@@ -35,13 +35,10 @@ _MOST_ROWS = 300
 
 def _query(schema: type[Schema]) -> dict[str, Any]:
     """Links gain parameters on their way through chats and mail, so unknown ones are ignored."""
-    known = {
-        name: request.args.getlist(name) if isinstance(field, fields.List) else request.args[name]
-        for name, field in schema().fields.items()
-        if name in request.args
-    }
+    loader = schema()
+    known = {k: v for k, v in schemas.query_of(request, loader).items() if k in loader.fields}
     try:
-        return dict(schema().load({"limit": _PAGE_LENGTH} | known, unknown=EXCLUDE))
+        return dict(loader.load({"limit": _PAGE_LENGTH} | known))
     except ValidationError as error:
         raise DocumentError.from_validation(error) from None
 

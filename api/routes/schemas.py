@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from flask import Request
+from flask_smorest import Blueprint
 from marshmallow import INCLUDE, Schema, ValidationError, fields, pre_load, validate
 
 from api.routes.instance_summary import CitySchema
@@ -33,6 +35,15 @@ class Query(Direct):
         if errors:
             raise ValidationError(errors)
         return data
+
+
+@Blueprint.ARGUMENTS_PARSER.location_loader("query")
+def query_of(request: Request, schema: Schema) -> dict[str, Any]:
+    """The parameters, each with its first value, or with all where the schema has a list."""
+    return {
+        name: values if isinstance(schema.fields.get(name), fields.List) else values[0]
+        for name, values in request.args.lists()
+    }
 
 
 class WaitQuery(Query):

@@ -35,10 +35,10 @@ def _too_large() -> Problem:
     return Problem(413, f"A body may have at most {_limit() // MEGABYTE} MB, also once unpacked.")
 
 
-def _read_within_limit(stream: IO[bytes] | io.BufferedIOBase) -> bytes:
+def _read_within_limit(stream: IO[bytes] | io.BufferedIOBase, length: int | None = None) -> bytes:
     """Only a body that turns out to be large takes one of the places for those."""
     pieces, size = [], 0
-    while size <= _limit() and (piece := stream.read(MEGABYTE)):
+    while size != length and size <= _limit() and (piece := stream.read(MEGABYTE)):
         pieces.append(piece)
         size += len(piece)
         if size >= MEGABYTE:
@@ -63,12 +63,13 @@ def _unpacked(content: bytes) -> bytes:
 def _read() -> bytes:
     if (request.content_encoding or "gzip").lower() not in ("gzip", "x-gzip", "identity"):
         raise Problem(415, "The only Content-Encoding that is understood is gzip.")
+    length = request.content_length
     try:
         # Flask cuts a chunked body off in silence, so its limit is set one byte above ours.
-        content = _read_within_limit(request.stream)
+        content = _read_within_limit(request.stream, length)
     except RequestEntityTooLarge:
         raise _too_large() from None
-    if len(content) < (request.content_length or 0):
+    if len(content) < (length or 0):
         raise Problem(400, "The body is shorter than its Content-Length.")
     g.sent_size = len(content)
     return _unpacked(content)

@@ -143,6 +143,8 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
     def _start_worker(self, arbiter: Any, worker: Any) -> None:
         die_with(worker.ppid)
         util.write_error = _write_problem
+        # As plain attributes, since each request reads dozens of them.
+        vars(worker.cfg).update({name: each.get() for name, each in worker.cfg.settings.items()})
         # A small request waits this long for a busy thread, at each of its dozens of system calls.
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._web.metrics.slot = worker.slot
