@@ -4,9 +4,10 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
-from benchmarks.report import hardware, publish
+from benchmarks.report import hardware, publish, table
 
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
@@ -28,12 +29,16 @@ def main(chosen: list[str]) -> int:
         return 2
     if not chosen:
         publish("Hardware", f"{hardware()}.")
-    failed = []
+    failed, minutes = [], {}
     for name in chosen or known:
         print(f"== {name}", flush=True)
-        command = [sys.executable, "-m", f"benchmarks.{name}"]
+        command, started = [sys.executable, "-m", f"benchmarks.{name}"], time.monotonic()
         if subprocess.run(command, env=os.environ | _ONE_THREAD).returncode:
             failed.append(name)
+        minutes[name] = (time.monotonic() - started) / 60
+        print(f"== {name} took {minutes[name]:.1f} minutes", flush=True)
+    minutes["All"] = sum(minutes.values())
+    print(table(["Program", "Minutes"], ([name, f"{took:.1f}"] for name, took in minutes.items())))
     if failed:
         print(f"Did not finish, and left their figures alone: {', '.join(failed)}", file=sys.stderr)
     return int(bool(failed))

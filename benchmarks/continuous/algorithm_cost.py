@@ -39,10 +39,9 @@ def by_algorithm() -> None:
         f"{costs['single']:.0f} ns for a single point, which is how an algorithm must call it "
         "when each point depends on the last.\n\n"
         + table(["Algorithm", "ns for each evaluation", "Times batch", "Times single"], rows)
-        + "\n\n`acor` has two ants an iteration, so there is nothing to batch: in a profile the "
-        "function takes 25% of its time, normal draws 20%, distance sums 18%, and ranking and "
-        "copying about 20%. `cma_es` does matrix work, quadratic in the dimension, for each point, "
-        "and `auto` runs it and one-point searches.",
+        + "\n\n`acor` has two ants an iteration, so there is nothing to batch, and most of its "
+        "time goes to normal draws, sums of distances and ranking. `cma_es` does matrix work, "
+        "quadratic in the dimension, for each point, and `auto` runs it and one-point searches.",
     )
 
 
@@ -61,7 +60,7 @@ def by_dimension() -> None:
         "Growth with the dimension",
         "`python -m benchmarks.continuous.algorithm_cost`. CPU nanoseconds for each evaluation "
         f"of shifted Rastrigin, over {EVALUATIONS // 5:,} evaluations; the best of 3 runs.\n\n"
-        + table(["", *(f"{n:,}-D" for n in DIMENSIONS)], rows),
+        + table(["Work", *(f"{n:,}-D" for n in DIMENSIONS)], rows),
     )
 
 
@@ -83,7 +82,7 @@ def by_form() -> None:
         "the built-in one (CPU nanoseconds for each evaluation); the best of 5 alternating "
         "runs. Terms that are written out "
         "are added in their written order, one after another, which is what they cost beyond a "
-        "`sum`.\n\n" + table(["", *forms], rows),
+        "`sum`.\n\n" + table(["Use", *forms], rows),
     )
 
 

@@ -74,7 +74,7 @@ def row(name: str, optimiser: Optimiser) -> list[str]:
         for setting in SETTINGS
     ]
     groups = [np.mean(results[0][first - 1 : last]) for first, last in GROUPS.values()]
-    means = [f"{np.mean(result):.3f}" if result else "" for result in results]
+    means = [f"{np.mean(result):.3f}" if result else "not run" for result in results]
     return [name, *means, *(f"{group:.2f}" for group in groups)]
 
 

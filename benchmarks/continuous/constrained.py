@@ -18,11 +18,11 @@ def main() -> None:
             [
                 name,
                 len(objective["bounds"]),
-                len(objective.get("integers", ())) or "",
-                sum("==" in constraint for constraint in objective["constraints"]) or "",
+                len(objective.get("integers", ())),
+                sum("==" in constraint for constraint in objective["constraints"]),
                 f"{case.best:.10g}",
                 f"{len(reached)}/{RUNS}",
-                f"{statistics.median(reached):,.0f}" if reached else "",
+                f"{statistics.median(reached):,.0f}" if reached else "never",
             ]
         )
     header = ["Problem", "Variables", "Integers", "Equalities", "Best known", "Reached"]

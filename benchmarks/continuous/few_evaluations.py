@@ -163,7 +163,7 @@ CPU time on BBOB.
 With a `batch` of {BATCH} on the same functions: how full the rounds are, and the rounds needed
 to reach the share of targets that a `batch` of 1 has after so many. No point is handed out twice.
 
-{table(["", "Full", *budgets], map(batch_row, DIMENSIONS))}
+{table(["Variables", "Full", *budgets], map(batch_row, DIMENSIONS))}
 """,
     )
 

@@ -87,7 +87,8 @@ def nist_rows() -> list[list[str]]:
         )
         missed = [key for key, own in zip(problems, costs, strict=True) if np.isinf(own).any()]
         share = f"{np.isfinite(costs).sum()} of {costs.size} ({np.isfinite(costs).mean():.1%})"
-        rows.append([name, f"{budget:,}", share, f"{np.median(costs):.0f}", ", ".join(missed)])
+        median = f"{np.median(costs):.0f}"
+        rows.append([name, f"{budget:,}", share, median, ", ".join(missed) or "none"])
     return rows
 
 

@@ -42,7 +42,7 @@ def publish_competition() -> None:
         job = {"objective": {"benchmark": "gmpb"} | fields, "schedule": schedule}
         seeds = range(1, COMPETITION_RUNS + 1)
         offline = np.array([solve(job | {"seed": seed}).offline_error for seed in seeds])
-        rows.append([name, mean_and_error(offline), PUBLISHED.get(name, "")])
+        rows.append([name, mean_and_error(offline), PUBLISHED.get(name, "not quoted")])
         means.append(offline.mean())
     rows.append(["Geometric mean", f"{geometric_mean(means):.2f}", PUBLISHED["Geometric mean"]])
     publish(
@@ -62,7 +62,7 @@ def publish_hidden_changes() -> None:
         mqso, auto = errors(objective, "mqso"), errors(objective, "auto")
         saved = f"{1 - auto[0].mean() / mqso[0].mean():.0%}"
         rows.append([name, *map(mean_and_error, (mqso[0], auto[0], mqso[1], auto[1])), saved])
-    header = ["", "`mqso` offline", "`auto` offline", "`mqso` before change"]
+    header = ["Landscape", "`mqso` offline", "`auto` offline", "`mqso` before change"]
     publish(
         "Moving peaks",
         "`python -m benchmarks.continuous.moving_peaks`. [Errors](schedules.md#measures) as mean "

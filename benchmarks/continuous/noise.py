@@ -35,7 +35,7 @@ def main() -> None:
         f"optimum's is 0, over {RUNS} runs, each with its own shift. Ten dimensions, noise of "
         "deviation 1, 100,000 evaluations. No algorithm is told of the noise. Only `auto` detects "
         "it and averages; the others return their luckiest point.\n\n"
-        + table(["", *(f"`{algorithm}`" for algorithm in ALGORITHMS)], rows),
+        + table(["Function", *(f"`{algorithm}`" for algorithm in ALGORITHMS)], rows),
     )
 
 

@@ -70,7 +70,7 @@ def row(name: str, peer: str, own: list[list[float]], other: list[list[float]]) 
 def trajectory_rows() -> list[list[str]]:
     own, other = compare(map(trajectory, suites.TRAJECTORIES), "ARRDE")
     return [row("GTOP trajectories", "ARRDE", own, other)] + [
-        [f"GTOP: {name}", summary([a]), "ARRDE", summary([b]), ""]
+        row(f"GTOP: {name}", "ARRDE", [a], [b])
         for name, a, b in zip(suites.TRAJECTORIES, own, other, strict=True)
     ]
 

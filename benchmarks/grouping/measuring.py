@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 
 import engine
-from benchmarks.tours.colony_scale import fresh_processes, peak_megabytes
+from benchmarks.memory import fresh_processes, peak_megabytes
 
 
 def timed(job: dict) -> tuple[engine.Result, float]:

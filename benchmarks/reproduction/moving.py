@@ -38,8 +38,8 @@ def sections() -> Sections:
         name: count(statistics.fmean(cells[p, name].mean("evaluations") for p in PUBLISHED) / 5000)
         for name in ALGORITHMS
     }
-    entrants = [*ALGORITHMS, "pso, scattering"]
-    equal_rows = [[f"`{p}`", *(distances(fair[p, name]) for name in entrants)] for p in PUBLISHED]
+    labels = [*ALGORITHMS, "pso, scattering"]
+    equal_rows = [[f"`{p}`", *(distances(fair[p, name]) for name in labels)] for p in PUBLISHED]
     text = prose(
         """
         `immune_table_4_10.json` gives the distance from the best point to the optimum, in 3 runs. A
@@ -57,7 +57,7 @@ def sections() -> Sections:
         `immune_table_4_10_evaluations.json` gives each the same 100,000 evaluations an epoch. Its
         last column is our default for swarms, which scatters half the memories at a change.
         """,
-        table(["Problem", *(f"`{name}`" for name in entrants)], equal_rows),
+        table(["Problem", *(f"`{name}`" for name in labels)], equal_rows),
         """
         **The swarm's published figures do not hold as it is described.** Once it has converged,
         evaluating its memories again does not move it, so the optimum is lost. With scattering it

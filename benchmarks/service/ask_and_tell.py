@@ -1,9 +1,9 @@
 """What a round of ask and tell costs, and how full each algorithm keeps its rounds."""
 
-import os
 import signal
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from apicalis import Optimizer
 from benchmarks.report import publish, table
-from benchmarks.service.overhead import TRIVIAL, Connection
+from benchmarks.service.timing import TRIVIAL, Connection
 from engine.job.registry import KINDS
 from tests.support.deployment import Deployment, Postgres
 
@@ -77,12 +77,9 @@ def fullness(algorithm: str) -> float:
 
 def main() -> None:
     rows = measure("SQLite", None)
-    if os.environ.get("APICALIS_TEST_CLUSTER") == "1":
-        postgres = Postgres()
-        try:
+    if Postgres.program("initdb"):
+        with closing(Postgres()) as postgres:
             rows += measure("PostgreSQL, without flushing", postgres)
-        finally:
-            postgres.close()
     shares = {spec.name: fullness(spec.name) for spec in KINDS["continuous"].algorithms}
     ranked = sorted(shares, key=shares.__getitem__, reverse=True)
     publish(

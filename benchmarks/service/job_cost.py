@@ -1,6 +1,7 @@
 """The CPU time that all of a service's processes spend on a trivial job.
 
-With the folder of another checkout that is built in place, that version is measured too.
+With the folder of another checkout that is built in place, that version is measured too. It is the
+one argument or, under `make bench`, APICALIS_BENCH_EARLIER.
 """
 
 import os
@@ -15,7 +16,7 @@ import psutil
 
 import engine
 from benchmarks.report import ROOT, publish, table
-from benchmarks.service.overhead import TRIVIAL, Connection
+from benchmarks.service.timing import TRIVIAL, Connection
 from tests.support.deployment import Deployment, Postgres
 
 ROUNDS = 16
@@ -87,7 +88,8 @@ def engine_seconds() -> float:
 
 
 def main() -> None:
-    checkouts = [ROOT, *(Path(folder).resolve() for folder in sys.argv[1:2])]
+    folder = sys.argv[1] if sys.argv[1:] else os.environ.get("APICALIS_BENCH_EARLIER")
+    checkouts = [ROOT, Path(folder).resolve()] if folder else [ROOT]
     rows = measure(checkouts, cluster=False)
     if Postgres.program("initdb"):
         rows += measure(checkouts, cluster=True)

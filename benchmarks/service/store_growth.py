@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from api.store import tables
 from api.store.database import connect
 from benchmarks.report import publish, table
-from benchmarks.service.overhead import TRIVIAL, Connection, alternate
+from benchmarks.service.timing import TRIVIAL, Connection, alternate
 from tests.support.deployment import Deployment, Postgres
 
 SIZES = (10_000, 100_000)

@@ -46,7 +46,7 @@ def naming(client, content: bytes, fields: dict, times: int = 0) -> list[str]:
         statistics.median(post(client, path, 202, json=document)[0] for _ in range(3))
         for path, document in documents.items()
     ]
-    return [f"{figure:.3f}" for figure in (seconds, *named)] + [""] * (not times)
+    return [f"{figure:.3f}" for figure in (seconds, *named)] + ["too large for one"] * (not times)
 
 
 def refusing(client) -> float:

@@ -1,28 +1,14 @@
 """Memory and timekeeping of the dissertation's algorithms on many cities."""
 
-import multiprocessing
-import resource
-import sys
-from multiprocessing.pool import Pool
-
 import numpy as np
 
 import engine
+from benchmarks.memory import fresh_processes, peak_megabytes
 from benchmarks.report import publish, table
 
 SECONDS = 5
 SIZES = (10_000, 30_000, 100_000)
 ALGORITHMS = ("imp_mmas", "copt_ainet")
-
-
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-def fresh_processes() -> Pool:
-    """One for each task. A spawned process would start with its parent's peak of memory."""
-    return multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1)
 
 
 def measure(algorithm: str, cities: int) -> list[str]:

@@ -11,7 +11,7 @@ from benchmarks.tsplib import DISSERTATION_INSTANCES, Tsplib
 
 RUNS = 30
 EPOCHS = 10
-SECONDS_AN_EPOCH = {"copt_ainet": 0.5, "imp_mmas": 0.1, "auto": 0.1}
+SECONDS_AN_EPOCH = {"copt_ainet": 0.2, "imp_mmas": 0.05, "auto": 0.05}
 FRESH_SOLVE = {"algorithm": "lin_kernighan", "stop": {"evaluations": 2000}}
 # The worst of the mean gaps of periods 2 to 10, in the dissertation's section 7.1.1.
 PUBLISHED = {"copt_ainet": (0.23, 0.39, 1.15, 1.81), "imp_mmas": (0.67, 2.72, 12.8, 13.6)}
@@ -59,7 +59,7 @@ def measure(index: int, name: str, library: Tsplib) -> list[list[str]]:
             f"{seconds:g}",
             f"{np.mean(gaps[algorithm]):.3f}%",
             f"{np.mean(gaps[algorithm], axis=0).max():.3f}%",
-            f"{PUBLISHED[algorithm][index]}%" if algorithm in PUBLISHED else "",
+            f"{PUBLISHED[algorithm][index]}%" if algorithm in PUBLISHED else "none",
             f"{np.max(gaps[algorithm]):.2f}%",
             f"{fmean(shares[algorithm]):.0%}",
         ]

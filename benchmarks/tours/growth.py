@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 import engine
+from benchmarks.memory import fresh_processes, peak_megabytes
 from benchmarks.report import publish, table
-from benchmarks.tours.colony_scale import fresh_processes, peak_megabytes
 from engine.job.monitor import Monitor
 
 SIZES = (1000, 3000, 10_000, 30_000, 100_000)

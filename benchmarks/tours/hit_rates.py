@@ -11,7 +11,7 @@ RUNS = 10
 TOURS = 4000  # 100 iterations of the dissertation's 40 ants
 WEAK = {"improvement": "best"}
 NO_PHEROMONE = {"alpha": 0}
-ENTRANTS = [
+SETTINGS = [
     ("imp_mmas", "weak", WEAK),
     ("imp_mmas", "weak, control", WEAK | NO_PHEROMONE),
     ("mmas", "weak", WEAK),
@@ -47,7 +47,7 @@ def main() -> None:
             search,
             *(measure(algorithm, parameters, name, library) for name in DISSERTATION_INSTANCES),
         ]
-        for algorithm, search, parameters in ENTRANTS
+        for algorithm, search, parameters in SETTINGS
     ]
     publish(
         "Tours: the dissertation's hit rates",

@@ -3,8 +3,8 @@
 from statistics import fmean, median
 
 import engine
+from benchmarks.memory import fresh_processes, peak_megabytes
 from benchmarks.report import publish, table
-from benchmarks.tours.colony_scale import fresh_processes, peak_megabytes
 from benchmarks.tsplib import Tsplib
 
 # Instance, seconds, runs.

@@ -28,13 +28,14 @@ def replace_cities(solved: list[int], seed: int) -> dict[str, float]:
     values, seconds = (np.array(repaired.trace[name])[after] for name in ("value", "seconds"))
     seconds -= seconds[0]
     fresh_values, fresh_seconds = (np.array(fresh.trace[name]) for name in ("value", "seconds"))
+    early = max(fresh.seconds / 10, fresh_seconds[0])  # set-up may take longer than a tenth
 
     def gap(lengths: np.ndarray) -> float:
         return 100 * (lengths.min() / fresh.value - 1)
 
     return {
         "seconds": fresh.seconds,
-        "fresh": gap(fresh_values[fresh_seconds <= fresh.seconds / 10]),
+        "fresh": gap(fresh_values[fresh_seconds <= early]),
         "tenth": gap(values[seconds <= fresh.seconds / 10]),
         "half": gap(values),
     }
