@@ -16,6 +16,7 @@ import numpy as np
 
 # Up to here a table stays in the cache; past it a square root is quicker than a look-up.
 TABULATED_CITIES = 300
+HALF_EQUATOR_KM = 20_040.0  # rounded up: no two places are further apart
 KEY_BITS = 32  # an edge's key is its first city, shifted by this, and its second
 
 METRICS = {
@@ -267,7 +268,7 @@ cdef class Graph:
         if metric in (GEO, GEOM, HAVERSINE):
             for a in range(self.n):
                 lift_to_globe(metric, &points[a])
-            self.weight_range = (0.0, 20040.0)
+            self.weight_range = (0.0, HALF_EQUATOR_KM * (1000 if metric == GEOM else 1))
         else:
             self.weight_range = (0.0, np.ptp(padded, axis=0).sum() + self.whole_weights)
 

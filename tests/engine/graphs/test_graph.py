@@ -73,6 +73,16 @@ def test_antipodes_are_half_the_globe_apart():
 
 
 @BOTH_FORMS
+@pytest.mark.parametrize("metric", ["GEO", "GEOM", "haversine"])
+def test_closing_a_road_on_the_globe_closes_no_other(metric, n):
+    graph = point_graph(np.random.default_rng(5).uniform([-80, -170], [80, 170], (n, 2)), metric)
+    expected = all_weights(graph)
+    expected[0, 1] = expected[1, 0] = np.inf
+    graph.set_weights([0], [1], [np.inf])
+    assert np.array_equal(all_weights(graph), expected)
+
+
+@BOTH_FORMS
 def test_overrides_and_city_edits_match_a_plain_matrix(n):
     rng = np.random.default_rng(4)
     points = uniform(n)
