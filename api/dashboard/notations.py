@@ -16,6 +16,8 @@ from engine.spec.errors import DocumentError, quoted
 
 _CONSTANTS = {"true": True, "false": False}
 _NO_LIMIT = ("", "none", "null", "inf", "+inf", "-inf")
+# A comma that seems to be inside a number: "0,5", "1,000" or "1,5, 2,5", but not "10,20,30".
+_INNER_COMMA = re.compile(r"^-?0,\d+$|\d,0\d|^(?=.*,\s).*\d,\d")
 _DEFINITION = re.compile(r"([^:=]*)[:=](.*)")
 
 
@@ -97,15 +99,20 @@ def _pair(text: str) -> list[Any]:
     return [None if end.strip().lower() in _NO_LIMIT else _scalar(end.strip()) for end in ends]
 
 
+def _sweep(text: str) -> Any:
+    if _INNER_COMMA.search(text):
+        raise DocumentError.at(
+            "", "Put no comma inside a number, and a space after each that parts two: 0.5, 2000."
+        )
+    return (VALUES if "," in text else VALUE).parse(text)
+
+
 TEXT = Notation(str, _plain, ())
 VALUE = Notation(_scalar, _plain)
 WORDS = Notation(lambda text: _split(text, "[,\n]"), _joined)
 VALUES = Notation(lambda text: list(map(_scalar, WORDS.parse(text))), _joined)
 LINES = Notation(lambda text: _split(text, "\n"), lambda v: _joined(v, "\n"), ('["', "[\n", "[]"))
-SWEEP = Notation(
-    lambda text: (VALUES if "," in text else VALUE).parse(text),
-    lambda value: (VALUES if isinstance(value, list) else VALUE).format(value),
-)
+SWEEP = Notation(_sweep, lambda value: (VALUES if isinstance(value, list) else VALUE).format(value))
 CONSTANTS = Notation(
     lambda text: _definitions(text, VALUE), lambda v: _listed_definitions(v, VALUE)
 )

@@ -70,7 +70,9 @@ _AS_TYPED: dict[str, dict[str, Any]] = {
     "variables": {"notation": WORDS},
     "names": {"notation": WORDS},
     "patterns": {"notation": WORDS, "lines": 3},
-    **{name: {"lines": 3} for name in ("cities", "matrix", "rows")},
+    "cities": {"lines": 3, "example": "[[0, 0], [3, 4], [6, 0]]"},
+    "matrix": {"lines": 3, "example": "[[0, 5, 6], [5, 0, 4], [6, 4, 0]]"},
+    "rows": {"lines": 3, "example": "[[1.5, 20], [1.7, 22], [9.1, 64]]"},
 }
 
 

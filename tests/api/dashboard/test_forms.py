@@ -151,6 +151,9 @@ def test_a_formula_is_read_as_people_type_it(client):
         ("jobs/new?example=formula", "objective.bounds", "r: 0, 1,000", "no comma inside"),
         ("jobs/new?example=formula", "objective.constraints", "radius < 1\n</textarea>", "Item 2"),
         ("experiments/new", "algorithms.0.parameters.particles", "5, 0", "at least"),
+        ("experiments/new", "algorithms.0.parameters.particles", "2,500, 3,500", "no comma inside"),
+        ("experiments/new", "algorithms.0.parameters.particles", "5,050", "no comma inside"),
+        ("experiments/new", "algorithms.0.parameters.inertia", "0,5", "no comma inside"),
         ("experiments/new", "objectives.2.dimension", "0", "at least 1"),
     ],
 )
@@ -160,6 +163,13 @@ def test_a_fault_stands_beside_its_field_and_the_typing_is_kept(client, path, fi
     assert words in inside(page, f"{field}-notes")
     assert page.text.count("aria-invalid") == 1
     assert fields_in(page)[field] == text
+
+
+@pytest.mark.parametrize("text", ["10,20,30", "10, 20, 30"])
+def test_a_sweep_is_typed_with_or_without_spaces(client, text):
+    typed = {"algorithms.0.parameters.particles": text}
+    document = as_json(client, client.get("/experiments/new"), typed)
+    assert document["algorithms"][0]["parameters"]["particles"] == [10, 20, 30]
 
 
 def test_nothing_typed_is_dropped_in_silence_when_a_choice_changes(client):
