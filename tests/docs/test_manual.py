@@ -68,6 +68,11 @@ def test_the_reference_page_is_current():
     assert make_reference.PAGE.read_text() == make_reference.render(), "run `make docs`"
 
 
+@pytest.mark.parametrize("page", ["benchmarks.md", "reproduction.md"])
+def test_no_table_of_figures_has_an_empty_cell(page):
+    assert not re.findall(r"(?m)^.*\| *\|.*", (ROOT / "docs" / page).read_text())
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):
     prose = re.sub(r"(?s)```.*?```|`[^`\n]*`", "", page.read_text())

@@ -1,7 +1,7 @@
 """The distribution that CMA-ES adapts, as ask and tell.
 
-It follows Hansen's "The CMA evolution state: a tutorial" with the active update, and takes the
-learning rates of Akimoto and Hansen's "Diagonal acceleration for covariance matrix adaptation
+It follows Hansen's "The CMA evolution strategy: a tutorial" with the active update, and takes
+the learning rates of Akimoto and Hansen's "Diagonal acceleration for covariance matrix adaptation
 evolution strategies", which cover the full and the diagonal form alike. A Cholesky factor stands in
 for the eigendecomposition (Krause, Arbonès and Igel), at a small part of its cost.
 """
