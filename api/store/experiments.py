@@ -7,14 +7,14 @@ import orjson
 import sqlalchemy as sa
 
 from api.store import idempotency, storage, webhooks
-from api.store.database import Database, Now
+from api.store.database import Database, Now, Row
 from api.store.idempotency import Idempotency
 from api.store.jobs import NewJob, enqueue, new_id
 from api.store.tables import experiments, jobs, parts
 from api.store.webhooks import Webhook
 from api.strict_json import dumps
 
-Experiment = sa.Row[*tuple[Any, ...]]
+Experiment = Row
 
 _BRIEF = sa.select(*experiments.c["serial", "id", "name", "created_at", "webhook"])
 
@@ -107,6 +107,7 @@ def last_unfinished(database: Database, experiment_id: str) -> str | None:
 
 def finished_at(database: Database, experiment_id: str) -> float | None:
     """When its latest run ended."""
+    # The addition keeps the planner from searching all ended jobs through their index.
     query = sa.select(sa.func.max(jobs.c.finished_at + 0)).where(
         jobs.c.experiment_id == experiment_id
     )

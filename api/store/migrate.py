@@ -4,7 +4,8 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from api.store.database import MIGRATION, Database, StoreError, connect
+from api.store.connecting import connect
+from api.store.database import MIGRATION, Database, StoreError
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 

@@ -19,8 +19,8 @@ from api.strict_json import dumps, parse_document
 from api.web.context import owner, service, web
 from api.web.errors import Problem, invalid
 from api.web.multipart import Part, read_parts
+from engine.instances.packing import GZIP_MARK
 
-_GZIP_MARK = b"\x1f\x8b"
 _MOST_GZIP_MEMBERS = 10_000
 _MULTIPART = "multipart/form-data"
 _DISCARD_SECONDS = 5
@@ -50,10 +50,10 @@ def _read_within_limit(stream: IO[bytes] | io.BufferedIOBase, length: int | None
 
 def _unpacked(content: bytes) -> bytes:
     """Undo gzip, told by its mark: people send a .gz file with and without Content-Encoding."""
-    if not content.startswith(_GZIP_MARK):
+    if not content.startswith(GZIP_MARK):
         return content
     try:
-        if content.count(_GZIP_MARK + b"\x08") > _MOST_GZIP_MEMBERS:
+        if content.count(GZIP_MARK + b"\x08") > _MOST_GZIP_MEMBERS:
             raise OSError(f"it has more than {_MOST_GZIP_MEMBERS} members")
         return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(content)))
     except (OSError, EOFError, zlib.error) as error:

@@ -8,7 +8,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from api.store import tables
-from api.store.database import connect
+from api.store.connecting import connect
 from benchmarks.report import publish, table
 from benchmarks.service.timing import TRIVIAL, Connection, alternate
 from tests.support.deployment import Deployment, Postgres

@@ -62,7 +62,7 @@ def test_only_a_holder_among_our_own_processes_can_be_an_orphan(in_process):
 
 
 def test_a_frozen_postgresql_is_given_up_on_and_then_used_again(cluster, in_process, monkeypatch):
-    monkeypatch.setattr("api.store.database._SILENCE_SECONDS", 2)
+    monkeypatch.setattr("api.store.postgres._SILENCE_SECONDS", 2)
     app = in_process()
     with pytest.raises(StoreUnavailable, match="no answer"), app.database.write() as connection:
         backend = psutil.Process(connection.scalar(sa.text("SELECT pg_backend_pid()")))
