@@ -14,15 +14,22 @@ from engine.spec.limits import Limits
 _HEAD = 2**16  # characters, within which the comments end
 _PROBLEM = re.compile(r"^[ \t]*+p[ \t]++[a-z]++[ \t]++(\d{1,15})[ \t]++\d++[ \t]*+$", re.I | re.M)
 _ROAD = re.compile(r"^[ \t]*+([ae])[ \t]++(\d.*)", re.I | re.M)
+_DATA = re.compile(r"^[ \t]*+(?![cnv]\b)\S.*", re.I | re.M)  # neither a comment nor about a node
+_ENDS = re.compile(r"[ \t]*+[ae](?:[ \t]++\d++(?!\S)){2}", re.I)
 
 
 def is_dimacs(text: str) -> bool:
-    return bool(_PROBLEM.search(text, 0, _HEAD) and _ROAD.search(text, 0, 2 * _HEAD))
+    """A table of places with letters for ids may have such lines too, but not only such."""
+    problem = _PROBLEM.search(text, 0, _HEAD)
+    if not problem or _ROAD.search(text, 0, problem.start()):
+        return False
+    lines = _DATA.findall(text, problem.end(), 2 * _HEAD)
+    return 2 * sum(bool(_ENDS.match(line)) for line in lines) > len(lines)
 
 
 def read_dimacs(text: str, name: str, limits: Limits) -> Instance:
     sheet = Sheet(_roads(text), " ", name, limits)
-    instance = read_edges(sheet, 0, ["from", "to", "weight"], (0, 1), [2])
+    instance = read_edges(sheet, 0, ["from", "to", "weight"], (0, 1), [2], directed=True)
     problem = _PROBLEM.search(text, 0, _HEAD)
     assert problem
     if int(problem[1]) == instance.dimension:

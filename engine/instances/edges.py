@@ -17,6 +17,7 @@ from engine.instances.weights import is_weight, read_weights
 from engine.spec.errors import quoted
 
 _TIME = re.compile(r"\d:\d\d")
+_WHOLE_TIME = re.compile(r"[0-9]{1,5}")
 _ABOVE_ZERO = re.compile(r"[0.,]*[1-9]")
 _SAMPLE = 200
 
@@ -90,7 +91,9 @@ def warn_of_edges(sheet: Sheet, layout: Layout) -> None:
         advice = "delete the columns of coordinates"
     elif "x" in roles:
         ends = roles["x"], roles["y"]
-        if not (_has_lengths(rows, headings, ends) and _are_ends(rows, ends, ring_is_enough=True)):
+        if "z" in roles or not _has_lengths(rows, headings, ends):
+            return
+        if not _are_ends(rows, ends, ring_is_enough=True):
             return
         advice = "head those two columns from and to"
     else:
@@ -106,12 +109,22 @@ def _join_cities(
 ) -> bool:
     """Whether columns such as from and to hold the ends of roads, rather than opening hours."""
     weights = [c for c in _weight_columns(rows, len(headings), ends) if c not in taken]
-    if not weights or _TIME.search(rows[0].cell(ends[0])):
+    if not weights or _TIME.search(rows[0].cell(ends[0])) or _are_time_windows(rows, ends):
         return False
     if _are_ends(rows, ends, ring_is_enough=True):
         return True
     named = rows[0].cell(ends[0]) and not is_number(rows[0].cell(ends[0]))
     return bool(named) and _are_roads(rows, ends)
+
+
+def _are_time_windows(rows: Sequence[Row], ends: tuple[int, int]) -> bool:
+    """In whole hours, where cities would count from 0 or 1, or in round minutes."""
+    pairs = [pair for pair in _pairs(rows[:_SAMPLE], ends) if all(pair)]
+    if not pairs or not all(map(_WHOLE_TIME.fullmatch, chain.from_iterable(pairs))):
+        return False
+    times = np.array(pairs).astype(int)
+    are_hours = 2 <= times.min() <= times.max() <= 24
+    return bool((times[:, 0] < times[:, 1]).all() and (are_hours or not (times % 5).any()))
 
 
 def _has_lengths(rows: Sequence[Row], headings: list[str], ends: tuple[int, int]) -> bool:
@@ -170,8 +183,15 @@ def _are_ends(rows: Sequence[Row], ends: tuple[int, int], *, ring_is_enough: boo
 
 
 def read_edges(
-    sheet: Sheet, first: int, headings: list[str], ends: tuple[int, int], weights: list[int]
+    sheet: Sheet,
+    first: int,
+    headings: list[str],
+    ends: tuple[int, int],
+    weights: list[int],
+    *,
+    directed: bool = False,
 ) -> Instance:
+    """If the format says that each row is `directed`, no way back is ever assumed."""
     body, weight = sheet.rows_from(first, most_rows(sheet.limits), "roads"), weights[0]
     if not all(map(body[-1].cell, ends)):
         refuse_totals(body[-1])
@@ -193,7 +213,7 @@ def read_edges(
     values = np.nan_to_num(values, nan=np.inf, posinf=np.inf, neginf=-np.inf)
     if back:
         a, b = np.concatenate([a, b]), np.concatenate([b, a])
-    matrix = _matrix(sheet, labels, a, b, values.T.reshape(-1))
+    matrix = _matrix(sheet, labels, a, b, values.T.reshape(-1), directed)
     ids = as_ids(labels)
     instance = from_matrix(
         matrix, name=sheet.name, ids=ids, names=None if ids else labels, warnings=sheet.warnings
@@ -234,7 +254,7 @@ def _cities(
 
 
 def _matrix(
-    sheet: Sheet, labels: list[str], a: np.ndarray, b: np.ndarray, values: Floats
+    sheet: Sheet, labels: list[str], a: np.ndarray, b: np.ndarray, values: Floats, directed: bool
 ) -> Floats:
     a, b, values = a[a != b], b[a != b], values[a != b]
     n = len(labels)
@@ -247,7 +267,7 @@ def _matrix(
 
     for index in np.flatnonzero(values != matrix[a, b])[:1]:
         sheet.warnings.append(f"The road {road(index)} has several weights; the least was used.")
-    one_way = ~given[b, a]
+    one_way = ~given[b, a] & (not directed)  # where that may not be meant
     if len(a) and one_way.all():
         matrix[b, a], given[b, a] = matrix[a, b], True
         sheet.warnings.append(

@@ -84,6 +84,8 @@ def words(cell: str) -> list[str]:
 
 
 def has_role(cell: str, role: str) -> bool:
+    if not cell.strip("0123456789.,-"):  # each row of a matrix is tried as the headings
+        return False
     return any(map(_PATTERNS[role].fullmatch, words(cell)))
 
 

@@ -23,9 +23,12 @@ def read_headed_sheet(sheet: Sheet) -> Instance | None:
     """What the table's own headings or notation say that it is."""
     _drop_rule(sheet)
     # A labelled matrix goes first, since its cities may be called X and Y.
+    known = len(sheet.warnings)
     if instance := labelled_matrix(sheet):
         return instance
+    about_a_matrix = slice(known, len(sheet.warnings))
     if layout := axes.by_usual_headings(sheet) or axes.by_other_headings(sheet):
+        del sheet.warnings[about_a_matrix]
         warn_of_edges(sheet, layout)
         return read_stops(sheet, layout)
     layout = axes.by_notation(sheet)

@@ -339,6 +339,28 @@ def test_a_grid_and_opening_hours_are_no_roads(header, row):
     assert (read(text).dimension, read(text).warnings) == (25, ())
 
 
+@pytest.mark.parametrize("unit", [1, 60, 100], ids=["hours", "minutes", "hhmm"])
+def test_time_windows_that_overlap_are_no_roads(unit):
+    rows = (f"60.{a}1,24.{b}3,{(8 + a) * unit},{(8 + b) * unit},5" for a, b in PAIRS if a < b)
+    instance = read("\n".join(["lat,lon,from,to,duration", *rows]))
+    assert (instance.dimension, instance.warnings) == (10, ())
+
+
+def test_roads_listed_upwards_beside_places_are_no_time_windows():
+    rows = (f"60.{a}1,24.{b}3,{a + 1},{b + 1},5" for a, b in PAIRS if a < b)
+    assert "are roads" in read("\n".join(["lat,lon,from,to,duration", *rows])).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["x,y,z\n0,3,1\n3,4,2\n4,0,5", "id,x,y,time\n1,4,2,19\n2,6,1,43\n3,7,4,35\n4,9,2,2"],
+    ids=["like a ring of roads", "like a matrix"],
+)
+def test_headed_places_with_small_whole_coordinates_earn_no_warning(text):
+    instance = read(text)
+    assert (len(instance.coordinates), instance.warnings) == (text.count("\n"), ())
+
+
 def dimacs(problem, letter, pairs):
     lines = [f"{letter} {a + 1} {b + 1} {ROADS[a, b]}" for a, b in pairs]
     return "\n".join(['c Five towns, 1; 2, "and" 3', "c", problem, "c the roads", *lines])
@@ -356,6 +378,27 @@ def test_a_dimacs_graph(text):
     assert (list(instance.ids), instance.matrix.tolist()) == (NUMBERED, ROADS.tolist())
     assert instance.warnings == ()
     assert "declares 6 cities" in read(re.sub(r"(p \w+) 5", r"\1 6", text)).warnings[0]
+
+
+def test_dimacs_arcs_stay_one_way_though_none_has_a_way_back():
+    ring = [(k, (k + 1) % 5) for k in range(5)]
+    instance = read(dimacs("p sp 5 5", "a", ring))
+    assert [instance.matrix[a, b] for a, b in ring] == [ROADS[a, b] for a, b in ring]
+    assert all(instance.matrix[b, a] == np.inf for a, b in ring)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["a\t12 High St\t0\t0", "b\tMill\t5\t5", "p\tDepot\t9\t3"],
+        ["A\t1\t0\t0", "B\t2\t5\t5", "P\tDepot\t9\t3", "E\t3\t7\t7"],
+        ["P\tDepot\t9\t3", "A\t1\t0\t0", "B\t2\t5\t5"],
+        ["P\tDepot\t9\t3", "A\t1st\t0\t0", "E\t2nd\t5\t5"],
+    ],
+)
+def test_places_with_letters_for_ids_are_no_dimacs_graph(rows):
+    places = [list(map(int, row.split("\t")[2:])) for row in rows]
+    assert read("\n".join(["id\tname\tx\ty", *rows])).coordinates.tolist() == places
 
 
 def test_a_dimacs_graph_without_weights_is_no_list_of_places():
