@@ -4,7 +4,7 @@ This is the quick form. Other boundaries and neighbourhoods run in `particlewise
 
 Drawing every random pull afresh would cost as much as the move. They come from a noise table
 instead: each row of the swarm reads a stretch of it from a random start, so a pull on a particle is
-one of 256 independent uniform numbers. The table is drawn again every few iterations.
+one of 256 independent uniform numbers. The table is drawn again after about 16 reads of each.
 """
 
 from libc.stdint cimport uint8_t, uint64_t
