@@ -101,6 +101,7 @@ _OF_ONE: dict[str, Callable[[Term], Term]] = {
     "ptp": lambda items: subtract(reduce("greatest", items), reduce("least", items)),
     "count_nonzero": lambda items: lists.total(derived.is_true(items)),
     "len": lambda items: constant(lists.length(items)),
+    "length": lists.list_length,
     "size": lists.cell_count,
     "diff": lists.differences,
     "cumsum": partial(lists.running, "add"),
@@ -180,7 +181,7 @@ _ALIASES = {
     **{"product": "prod", "average": "mean", "power": "pow", "ceiling": "ceil", "psi": "digamma"},
     **{"amin": "min", "amax": "max", "deg2rad": "radians", "rad2deg": "degrees"},
     **{"sigmoid": "expit", "fact": "factorial", "clamp": "clip", "sgn": "sign"},
-    **{"rem": "fmod", "sorted": "sort", "length": "len", "numel": "size"},
+    **{"rem": "fmod", "sorted": "sort", "numel": "size"},
     **{f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "atan2")},
     **{f"arc{name[1:]}": name for name in ("asinh", "acosh", "atanh")},
 }

@@ -35,6 +35,13 @@ def cell_count(items: Term) -> Term:
     return constant(items.data.size if items.is_table else length(items))
 
 
+def list_length(items: Term) -> Term:
+    """Takes no table, since R would count its cells and MATLAB its longer side."""
+    if items.is_table:
+        raise TermError("for a table, write len(A) to count its rows, or A.size its cells")
+    return constant(length(items))
+
+
 def filled_like(value: float, items: Term) -> Term:
     return constant(np.full(items.data.shape if items.is_table else length(items), value))
 

@@ -52,7 +52,7 @@ class Constraint:
                 "A constraint is a dict, Bounds, a LinearConstraint or a NonlinearConstraint."
             )
         returned = np.asarray(self._function(point.copy()))
-        size = returned.size
+        size = self._size = returned.size
         lower, upper = (np.full(size, end, dtype=np.float64) for end in ends)
         if returned.dtype == np.bool_ and ((lower <= 0) & (upper >= 0)).any():
             warnings.warn(
@@ -81,6 +81,11 @@ class Constraint:
 
     def residuals(self, x: Floats) -> Floats:
         values = as_numbers(self._function(x.copy()))
+        if values.size != self._size:
+            raise ValueError(
+                f"A constraint returned {values.size} values at one point and {self._size} at "
+                "another. It must always return as many."
+            )
         return np.asarray(self._signs * (values[self._outputs] - self._ends))
 
     def allowances(self, x: Floats, residuals: Floats) -> Floats:

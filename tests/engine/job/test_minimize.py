@@ -99,6 +99,14 @@ def test_a_constraint_that_returns_a_truth_value_earns_a_warning(kind):
         minimize(bowl, BOX, constraints=constraint, seed=1, max_evaluations=20)
 
 
+@pytest.mark.parametrize("later", [1, 3])
+def test_a_constraint_must_always_return_as_many_values(later):
+    sizes = iter([2])
+    constraint = {"type": "ineq", "fun": lambda x: np.ones(next(sizes, later))}
+    with pytest.raises(ValueError, match=f"{later} values at one point and 2 at another"):
+        minimize(bowl, BOX, constraints=constraint, max_evaluations=20)
+
+
 def test_integrality():
     result = minimize(bowl, BOX, args=0.7, integrality=[1, 0, 1], seed=1, max_evaluations=3000)
     assert result.x == pytest.approx([1, 0.7, 1], abs=1e-3)

@@ -168,6 +168,7 @@ def test_constraints_may_be_joined(constraint):
         ("|a| + 1", "abs(a)"),
         ("x'*A*x", "x @ A @ x"),
         ("sum(A*x)", "A @ x"),
+        ("a * length(A)", "len(A) to count its rows"),
         ("sum(np.flip(A) @ x)", "a list, not a table"),
         ("sum(np.roll(A, 1) @ x)", "a list, not a table"),
         ("A @ t[:2]", "4 items with 2"),
