@@ -41,11 +41,11 @@ def sections() -> Sections:
     text = prose(
         """
         `immune_table_4_8.json` gives the mean evaluations that 30 runs need to reach 1e-3 in 30
-        variables. `immune_diagonal.json` and `immune_operators.json` add 10 runs of each variant,
-        and `immune_table_4_2.json` adds 3 runs of `opt_ainet` with its fixed step. `dopt_ainet` may
-        make 1,000,000 evaluations, where the paper allows 100,000. `opt_ainet` may make 5,500,000,
-        and the others 100,000. "On the diagonal" adds the same number to every coordinate of the
-        optimum. The paper's f is a mean, while ours is a median.
+        variables. `immune_diagonal.json` adds 30 runs, `immune_operators.json` adds 10 of each
+        variant, and `immune_table_4_2.json` adds 3 runs of `opt_ainet` with its fixed step.
+        `dopt_ainet` may make 1,000,000 evaluations, where the paper allows 100,000. `opt_ainet` may
+        make 5,500,000, and the others 100,000. "On the diagonal" adds the same number to every
+        coordinate of the optimum. The paper's f is a mean, while ours is a median.
         """,
         table(["Algorithm", "Figures", *(f"`{function}`" for function in FUNCTIONS)], rows),
         """
