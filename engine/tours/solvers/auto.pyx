@@ -21,7 +21,7 @@ cdef double FRESH_KICKS = 3  # with fewer, a fresh tour has no hope of catching 
 cdef double KICKED_NODES = 550  # kicks alone soon solve fewer: the opening grows as the square
 
 cdef double OPENING_SHARE = 0.03  # of the limits, at most, on many nodes
-cdef double KICKS_PER_CHILD = 0.1  # after a round, for each of its evaluations
+cdef double KICKS_PER_CHILD = 0.2  # after a round, for each of its evaluations
 
 
 cdef class Auto(LinKernighan):

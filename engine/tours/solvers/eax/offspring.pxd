@@ -4,6 +4,7 @@ from engine.core.memory cimport Arena
 from engine.tours.solvers.eax.ab_cycles cimport AbCycles
 from engine.tours.solvers.eax.member cimport Member
 from engine.tours.solvers.lk.search_graph cimport SearchGraph
+from engine.tours.solvers.lk.segment_tour cimport SegmentTour
 
 
 # Cuts a-b and c-d, and joins a-c and b-d.
@@ -37,9 +38,12 @@ cdef class Offspring:
     # `adopt` or `discard` must follow.
     cdef double make(self, Member* mother, AbCycles cycles, const int* chosen,
                      int count) noexcept nogil
+    # The same for a child that is that tour, which must be no longer than the mother.
+    cdef double copy(self, Member* mother, SegmentTour tour) noexcept nogil
     cdef void adopt(self, double gain) noexcept nogil
     cdef void discard(self) noexcept nogil
 
+    cdef void alter(self, int node) noexcept nogil
     cdef void relink(self, int node, int old, int new) noexcept nogil
     cdef double exchange(self, AbCycles cycles, const int* chosen, int count) noexcept nogil
     cdef int find_subtours(self, AbCycles cycles, const int* chosen, int count) noexcept nogil

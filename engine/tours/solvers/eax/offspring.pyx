@@ -10,6 +10,7 @@ from engine.core.memory cimport Arena
 from engine.tours.solvers.eax.ab_cycles cimport AbCycles
 from engine.tours.solvers.eax.member cimport Member, edge_place, has_edge, replace_link
 from engine.tours.solvers.lk.search_graph cimport WIDTH, Candidate, SearchGraph
+from engine.tours.solvers.lk.segment_tour cimport SegmentTour
 
 cdef extern from *:
     int lowest_bit "__builtin_ctz"(unsigned int bits) nogil
@@ -66,12 +67,25 @@ cdef class Offspring:
                 return 0
         return self.true_gain()
 
-    cdef void relink(self, int node, int old, int new) noexcept nogil:
+    cdef double copy(self, Member* mother, SegmentTour tour) noexcept nogil:
+        cdef int node, left, right
+        self.mother = mother
+        for node in range(tour.n):
+            left, right = tour.link[2 * node] >> 1, tour.link[2 * node + 1] >> 1
+            if not has_edge(mother.link, node, left) & has_edge(mother.link, node, right):
+                self.alter(node)
+                mother.link[2 * node], mother.link[2 * node + 1] = left, right
+        return self.true_gain()
+
+    cdef inline void alter(self, int node) noexcept nogil:
         if not self.is_altered[node]:
             self.is_altered[node] = True
             self.altered[self.altered_count] = node
             memcpy(self.old_link + 2 * node, self.mother.link + 2 * node, 2 * sizeof(int))
             self.altered_count += 1
+
+    cdef void relink(self, int node, int old, int new) noexcept nogil:
+        self.alter(node)
         replace_link(self.mother.link, node, old, new)
 
     cdef double exchange(self, AbCycles cycles, const int* chosen, int count) noexcept nogil:
@@ -102,7 +116,7 @@ cdef class Offspring:
         cdef int place = self.mother.place[node], low = 0, span = self.segments, half
         while span > 1:
             half = span >> 1
-            low += half if self.bound[low + half] <= place else 0
+            low += half & ((self.bound[low + half] - 1 - place) >> 31)  # a branch would miss
             span -= half
         return low
 

@@ -35,6 +35,7 @@ cdef class Population(TourHolder):
 
     cdef int children  # tried for each pair
     cdef double adoptions  # how many of them a mother takes in, on average
+    cdef int kicks  # for a mother whom no child improves
     cdef int* turn
     cdef int* shuffled
     cdef int* ranked
@@ -44,8 +45,9 @@ cdef class Population(TourHolder):
     cdef double differences  # edges in which a pair differed, on average, in the last generation
     cdef int stagnant_generations
 
-    # If the problem halts it, the next call goes on with the same member.
-    cdef void add_member(self) noexcept nogil
+    # If the problem halts it, the next call goes on with the same member. With `trusting`, the
+    # descent begins no move at the elite's edges: that is quicker, but favours the elite's outline.
+    cdef void add_member(self, bint trusting) noexcept nogil
     cdef void breed(self) noexcept nogil
     cdef bint converged(self) noexcept nogil
     cdef double shortest(self) noexcept nogil
@@ -62,4 +64,5 @@ cdef class Population(TourHolder):
     cdef bint adopt(self, Member* mother, const int* chosen, int count) noexcept nogil
     cdef bint cross_singly(self, Member* mother) noexcept nogil
     cdef bint cross_by_blocks(self, Member* mother, const Member* father) noexcept nogil
+    cdef bint mutate(self, Member* mother) noexcept nogil
     cdef bint may_try(self) noexcept nogil

@@ -2,7 +2,8 @@
 
 Each member in turn is a mother, and gives way to the child that gains most for the diversity it
 costs, measured as the entropy of the population's edges. Children first take one AB-cycle from
-the father; a pair that has no such child left to gain by tries blocks of cycles.
+the father; a pair that has no such child left to gain by tries blocks of cycles. If those fail
+too, the mother is kicked.
 """
 
 cimport cython
@@ -22,7 +23,7 @@ from engine.tours.solvers.lk.chained_lk cimport ChainedLk
 cdef enum:
     BLOCKS_TRIED = 5
     ELITE_TURN = 6  # once in so many pairs, while no member is shorter
-    PATIENCE = 6  # generations in which no child is adopted
+    PATIENCE = 6  # generations in which no member gets shorter
 
 
 cdef inline int draw_next(int* items, int drawn, int count, Rng* rng) noexcept nogil:
@@ -38,7 +39,7 @@ cdef Member new_member(Arena arena, int n) except *:
 
 @cython.final
 cdef class Population(TourHolder):
-    def __init__(self, ChainedLk lk, int size, int children, double adoptions):
+    def __init__(self, ChainedLk lk, int size, int children, double adoptions, int kicks):
         cdef int n = lk.search_graph.n
         cdef int k
         best = lk.problem.best()
@@ -47,6 +48,7 @@ cdef class Population(TourHolder):
         self.n = n
         self.children = children
         self.adoptions = adoptions
+        self.kicks = kicks
         self.differences = n
         self.cycles = AbCycles(n)
         self.child = Offspring(lk.search_graph)
@@ -70,10 +72,10 @@ cdef class Population(TourHolder):
     cdef void write_tour(self, int* tour) noexcept nogil:
         self.lk.search_graph.to_cities(self.offered.order, tour)
 
-    cdef void add_member(self) noexcept nogil:
+    cdef void add_member(self, bint trusting) noexcept nogil:
         if not self.building:
             self.lk.start_afresh()
-        self.building = not self.lk.descend()
+        self.building = not self.lk.descend(self.elite.link if trusting else NULL)
         if not self.building:
             self.lk.tour.write_nodes(self.lk.nodes)
             self.enrol(self.lk.nodes)
@@ -135,16 +137,37 @@ cdef class Population(TourHolder):
                 return
             mother = &self.members[self.turn[k]]
             father = &self.members[self.turn[(k + 1) % self.size]]
-            stagnant &= not self.cross(mother, father)
+            stagnant &= not (self.cross(mother, father) or self.mutate(mother))
             differences += self.cycles.start[self.cycles.count] // 2
             if k % ELITE_TURN == 0 and self.elite.length <= shortest:
-                self.cross(&self.elite, mother)
+                if not self.cross(&self.elite, mother):
+                    self.mutate(&self.elite)
         self.stagnant_generations = self.stagnant_generations + 1 if stagnant else 0
         self.differences = differences / self.size
 
     cdef bint cross(self, Member* mother, const Member* father) noexcept nogil:
         self.cycles.find(mother, father, &self.problem.rng)
         return self.cross_singly(mother) or self.cross_by_blocks(mother, father)
+
+    cdef bint mutate(self, Member* mother) noexcept nogil:
+        """Kicks her where she differs from the father, which is where the tour is still in doubt.
+
+        A tour as short is kept too. Among rows of equally spaced points a gain may lie many such
+        steps away, and no child takes them.
+        """
+        cdef int ends = self.cycles.start[self.cycles.count], _
+        if not (self.kicks and ends) or self.problem.halted():
+            return False
+        self.lk.load(mother.order)
+        for _ in range(self.kicks):
+            if not self.problem.halted():
+                self.lk.kick_at(self.cycles.nodes[below(&self.problem.rng, ends)])
+        cdef double gain = self.child.copy(mother, self.lk.tour)
+        if self.child.altered_count:
+            if mother != &self.elite:
+                self.tally_child(True)
+            self.child.adopt(gain)
+        return gain > 0
 
     cdef bint may_try(self) noexcept nogil:
         """Counts a child, and says whether another may follow."""

@@ -21,6 +21,7 @@ cdef class Sizing:
 
     cdef Population population  # None between rounds
     cdef int size
+    cdef bint hasty  # the members' descents trust the best tour's edges
     cdef bint filling
     cdef double first_differences
     cdef double began_seconds

@@ -13,10 +13,13 @@ from engine.tours.solvers.lk.chained_lk cimport ChainedLk
 cdef enum:
     FIRST_MEMBERS = 16
     MOST_MEMBERS = 600
+    AMPLE_MEMBERS = 100  # that the whole of the limits can afford
+    MEMBERS_PER_KICK = 4
+    MOST_KICKS = 10
     NODES_PER_ADOPTION = 800
     GENERATIONS = 50  # that a round takes, roughly
 
-cdef double GROWTH = 2.5
+cdef double GROWTH = 2
 cdef double MARGIN = 0.9  # of what is left, the share that a round plans to use
 cdef double FILLING_SHARE = 0.55
 
@@ -70,7 +73,11 @@ cdef class Sizing:
         # On a long tour, most children change different places, and a mother can take in several.
         adoptions = max(1.0, <double>n / NODES_PER_ADOPTION)
         children = max(self.children, int(8 * adoptions))
-        self.population = Population(lk, self.size, children, adoptions)
+        # Kicks and a hasty first round pay on the way to the optimum, not under a tight limit.
+        ample = affordable > AMPLE_MEMBERS * (1 - self.problem.spent())
+        kicks = min(self.size // MEMBERS_PER_KICK, <int>MOST_KICKS) if ample else 0
+        self.hasty = ample and self.size <= FIRST_MEMBERS and not self.fixed_size
+        self.population = Population(lk, self.size, children, adoptions, kicks)
         self.filling = True
         self.first_differences = 0
         self.began_seconds = self.problem.elapsed()
@@ -86,7 +93,7 @@ cdef class Sizing:
             with gil:
                 self.begin_round(lk)
         while self.filling:
-            self.population.add_member()
+            self.population.add_member(self.hasty)
             self.filling = self.population.size < self.size and (
                 self.fixed_size or self.population.size < 4 or self.used() < FILLING_SHARE
                 or self.population.building

@@ -49,13 +49,15 @@ cdef class ChainedLk:
 
     # These two return false if the problem halted them; called again, they go on.
     cdef int prepare(self) except -1 nogil
-    cdef bint descend(self) noexcept nogil
+    cdef bint descend(self, const int* trusted=*) noexcept nogil  # see `KOpt.descend`
 
     cdef void kick(self, int count) noexcept nogil
-    # These two replace `tour`. After the first, `descend`.
+    cdef void kick_at(self, int node) noexcept nogil
+    # These three replace `tour`. After the first, `descend`.
     cdef void start_afresh(self) noexcept nogil
+    cdef void load(self, const int* nodes) noexcept nogil
     cdef void load_best(self) noexcept nogil
-    # Other penalties and candidates, for a search that keeps ending alike. One of those two must
+    # Other penalties and candidates, for a search that keeps ending alike. One of those must
     # follow.
     cdef int vary(self) except -1 nogil
 

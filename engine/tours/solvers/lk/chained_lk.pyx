@@ -176,10 +176,10 @@ cdef class ChainedLk:
             self.kopt.effort = self.effort
             self.kopt.wake_all()
 
-    cdef bint descend(self) noexcept nogil:
+    cdef bint descend(self, const int* trusted=NULL) noexcept nogil:
         cdef bint done = False
         while not (done or self.problem.halted()):
-            done = self.kopt.descend(VISITS_BETWEEN_POLLS)
+            done = self.kopt.descend(VISITS_BETWEEN_POLLS, trusted)
             # In a long descent, a best tour is counted and shown on the way.
             if done or self.tour.length < self.problem.best_length:
                 self.problem.offer(self.tour.length, self.tour)
@@ -203,6 +203,11 @@ cdef class ChainedLk:
                     self.wide_credit = WIDE_CREDIT
             self.problem.offer(self.tour.length, self.tour)
             count -= 1
+
+    cdef void kick_at(self, int node) noexcept nogil:
+        self.kopt.effort = QUICK
+        self.kopt.kick(&node, 1, &self.problem.rng)
+        self.problem.offer(self.tour.length, self.tour)
 
     cdef int choose_sites(self, int* sites) noexcept nogil:
         """Where the next kick cuts; returns how many nodes it names."""
@@ -261,8 +266,12 @@ cdef class ChainedLk:
             choose_candidates(self.ascent.tree, self.problem)
         return 0
 
+    cdef void load(self, const int* nodes) noexcept nogil:
+        self.problem.collect()
+        self.tour.load(nodes)
+        self.fruitless_kicks = 0
+
     cdef void load_best(self) noexcept nogil:
         self.problem.collect()
         self.search_graph.to_nodes(self.problem.best_tour, self.nodes)
-        self.tour.load(self.nodes)
-        self.fruitless_kicks = 0
+        self.load(self.nodes)

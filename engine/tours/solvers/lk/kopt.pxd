@@ -2,16 +2,16 @@ cimport cython
 
 from engine.core.memory cimport Arena
 from engine.core.rng cimport Rng
-from engine.tours.solvers.lk.search_graph cimport SearchGraph
+from engine.tours.solvers.lk.reconnection cimport Ranking, Reconnection
+from engine.tours.solvers.lk.search_graph cimport Candidate, SearchGraph
 from engine.tours.solvers.lk.segment_tour cimport Move, SegmentTour
 
 
 cdef enum:
     LONGEST_STEP = 4
-    MOST_LEAVES = 256
 
 
-# A way to end a step that gains nothing yet.
+# The most promising way to end a step that gains nothing yet.
 cdef struct Leaf:
     double gain
     int port[2 * LONGEST_STEP]
@@ -42,13 +42,14 @@ cdef class KOpt:
     cdef Move move
     cdef int origin
     cdef int settled  # the cuts of the earlier steps
-    cdef Leaf leaves[MOST_LEAVES]
-    cdef int leaf_count
+    cdef Ranking ranking
+    cdef Leaf leaf
 
     cdef void wake(self, int node) noexcept nogil
     cdef void wake_all(self) noexcept nogil
-    # Improves from up to `visits` nodes; true when none is left awake.
-    cdef bint descend(self, int visits) noexcept nogil
+    # Improves from up to `visits` nodes; true when none is left awake. No move begins with an
+    # edge in `trusted`, which is NULL or the two neighbours of each node in a good tour.
+    cdef bint descend(self, int visits, const int* trusted) noexcept nogil
     # A double bridge at the nodes, and near the last if there are under four; then a descent.
     # Keeps the result unless it is longer.
     cdef void kick(self, const int* sites, int count, Rng* rng) noexcept nogil
@@ -57,9 +58,8 @@ cdef class KOpt:
     cdef int wander(self, int node, Rng* rng) noexcept nogil
     cdef bint double_bridge(self, const int* sites, int count, Rng* rng) noexcept nogil
     cdef bint improve(self, int port) noexcept nogil
-    cdef bint closes(self, int node, double gain) noexcept nogil
-    cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil
-    cdef double follow_best_leaf(self, int depth) noexcept nogil
-    cdef bint is_tour(self, int cuts) noexcept nogil
+    cdef int list_options(self, int cuts, double gain, Candidate* options) noexcept nogil
+    cdef bint extend(self, Reconnection state, int cuts, double gain, int depth) noexcept nogil
+    cdef bint end_step(self, Reconnection state, int cuts, double gain) noexcept nogil
     cdef bint is_gain(self, int cuts) noexcept nogil
-    cdef void close(self, int cuts) noexcept nogil
+    cdef void close(self) noexcept nogil

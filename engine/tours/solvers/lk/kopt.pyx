@@ -7,18 +7,48 @@ is extended. The tour itself is touched only by a move that is known to gain.
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from engine.core.maths cimport at_least, square
+from engine.core.maths cimport at_least, bits_of, from_bits, square
 from engine.core.memory cimport Arena
 from engine.core.rng cimport Rng, below, random_bits
 from engine.graphs.metrics cimport Point
-from engine.tours.solvers.lk.search_graph cimport FEW, WIDTH, Candidate
+from engine.tours.solvers.lk.reconnection cimport (
+    Reconnection,
+    count_subtours,
+    open_tour,
+    rank_after,
+    reconnect,
+)
+from engine.tours.solvers.lk.search_graph cimport FEW, WIDTH, Candidate, SearchGraph
 from engine.tours.solvers.lk.segment_tour cimport MOST_CUTS, Move, SegmentTour
 
 cdef enum:
     MOST_VISITS_AFTER_KICK = 2000
     MOST_ATTEMPTS = 20  # to find four different edges that are not fixed
+
+
+cdef inline bint is_cheaper(SearchGraph search_graph, int a, int b, double bar) noexcept nogil:
+    """Whether the edge costs less than that."""
+    cdef const Point* points = search_graph.weights.points
+    cdef double room = bar - (search_graph.penalty[a] + search_graph.penalty[b])
+    if search_graph.is_planar(a, b) and (
+        square(points[a].x - points[b].x) + square(points[a].y - points[b].y)
+        > (room + 0.5) * fabs(room + 0.5)
+    ):
+        return False  # most are settled here, without a square root
+    return search_graph.weight(a, b) < room
+
+
+cdef inline int pick(const Candidate* candidates, int width, double gain, int left, int right,
+                     Candidate* options) noexcept nogil:
+    cdef int k, node, count = 0
+    for k in range(width):
+        options[count] = candidates[k]
+        node = candidates[k].node
+        count += (candidates[k].cost < gain) & (node != left) & (node != right)
+    return count
 
 
 @cython.final
@@ -53,12 +83,17 @@ cdef class KOpt:
         self.queued[node] = False
         return node
 
-    cdef bint descend(self, int visits) noexcept nogil:
-        cdef int node
+    cdef bint descend(self, int visits, const int* trusted) noexcept nogil:
+        cdef int node, port, far
         while self.waiting and visits:
             node = self.next_node()
-            if self.improve(2 * node) or self.improve(2 * node + 1):
-                self.tour.keep()
+            for port in range(2 * node, 2 * node + 2):
+                far = self.tour.link[port] >> 1
+                if trusted != NULL and (trusted[2 * node] == far) | (trusted[2 * node + 1] == far):
+                    continue
+                if self.improve(port):
+                    self.tour.keep()
+                    break
             visits -= 1
         return not self.waiting
 
@@ -141,115 +176,119 @@ cdef class KOpt:
             return False
         self.origin = port >> 1
         ports[0], ports[1] = port, self.tour.link[port]
-        while gain > -INFINITY:
+        cdef Reconnection state = open_tour(&self.ranking, 2 * self.tour.n, self.tour.rank(port))
+        while True:
             for i in range(cuts, cuts + step):
                 # An edge that is already cut looks like a fixed one.
                 hidden[i] = saving[ports[2 * i]]
                 saving[ports[2 * i]] = saving[ports[2 * i + 1]] = -INFINITY
             cuts += step
             step = self.effort.first_step if cuts == 1 else self.effort.later_steps
-            self.settled, self.leaf_count = cuts, 0
-            found = self.extend(cuts, gain, step)
-            if found or cuts + step + self.effort.later_steps > self.effort.most_cuts:
+            self.settled, self.leaf.gain = cuts, -INFINITY
+            found = self.extend(state, cuts, gain, step)
+            gain = self.leaf.gain
+            if found or gain == -INFINITY or (
+                cuts + step + self.effort.later_steps > self.effort.most_cuts
+            ):
                 break
-            gain = self.follow_best_leaf(step)
+            memcpy(ports + 2 * cuts, self.leaf.port, sizeof(self.leaf.port))
+            for i in range(cuts, cuts + step):
+                state = reconnect(
+                    &self.ranking, state,
+                    rank_after(&self.ranking, state, self.tour.rank(ports[2 * i])),
+                )
         for i in range(cuts):
             saving[ports[2 * i]] = saving[ports[2 * i + 1]] = hidden[i]
         if found:
-            self.close(self.move.cuts)
+            self.close()
         return found
 
-    cdef double follow_best_leaf(self, int depth) noexcept nogil:
-        """Adds to the move the leaf of most gain that leaves one tour, and returns that gain."""
-        cdef Leaf* leaves = self.leaves
-        cdef int k, best
-        cdef double gain
-        while self.leaf_count:
-            best, gain = 0, -INFINITY
-            for k in range(self.leaf_count):
-                best = k if leaves[k].gain > gain else best
-                gain = at_least(gain, leaves[k].gain)
-            memcpy(self.move.port + 2 * self.settled, leaves[best].port, sizeof(leaves.port))
-            if self.is_tour(self.settled + depth):
-                return gain
-            self.leaf_count -= 1
-            leaves[best] = leaves[self.leaf_count]
-        return -INFINITY
+    cdef inline int list_options(self, int cuts, double gain, Candidate* options) noexcept nogil:
+        """The loose end's candidates that the gain pays for and the tour lacks. Which they are
+        cannot be predicted, so they are picked without a branch."""
+        cdef int loose = self.move.port[2 * cuts - 1] >> 1
+        cdef int left = self.tour.link[2 * loose] >> 1, right = self.tour.link[2 * loose + 1] >> 1
+        if cuts < self.effort.broad_cuts:
+            return pick(self.search_graph.candidates + loose * WIDTH, WIDTH, gain, left, right,
+                        options)
+        return pick(self.search_graph.likeliest + loose * FEW, FEW, gain, left, right, options)
 
-    cdef bint closes(self, int node, double gain) noexcept nogil:
-        """Whether the gain pays for an edge back to the origin."""
-        cdef const Point* points = self.search_graph.weights.points
-        cdef double room = gain - (
-            self.search_graph.penalty[node] + self.search_graph.penalty[self.origin]
-        )
-        if self.search_graph.is_planar(node, self.origin) and (
-            square(points[node].x - points[self.origin].x)
-            + square(points[node].y - points[self.origin].y) > square(room + 0.5)
-        ):
-            return False  # most are settled here, without a square root
-        return self.search_graph.weight(node, self.origin) < room
-
-    cdef bint extend(self, int cuts, double gain, int depth) noexcept nogil:
+    cdef bint extend(self, Reconnection state, int cuts, double gain, int depth) noexcept nogil:
         """Adds up to `depth` cuts. True with `move` set if one closes to a shorter tour."""
+        if depth == 1:
+            return self.end_step(state, cuts, gain)
         cdef double* saving = self.tour.saving
         cdef const int* link = self.tour.link
         cdef int* ports = self.move.port
-        cdef int loose = ports[2 * cuts - 1] >> 1
-        cdef int left = link[2 * loose] >> 1, right = link[2 * loose + 1] >> 1
-        cdef bint found, broad = cuts < self.effort.broad_cuts
-        cdef const Candidate* candidates = (
-            self.search_graph.candidates + loose * WIDTH if broad
-            else self.search_graph.likeliest + loose * FEW
-        )
-        cdef Leaf* leaf
+        cdef Candidate options[WIDTH]
+        cdef Reconnection after
         cdef double cut, further
-        cdef int k, node, side, port, far
-        for k in range(<int>WIDTH if broad else <int>FEW):
-            if candidates[k].cost >= gain:
-                break
-            node = candidates[k].node
-            if (node == left) | (node == right):
-                continue
+        cdef bint found
+        cdef int k, rank, side, port, far, subtours
+        for k in range(self.list_options(cuts, gain, options)):
+            rank = rank_after(&self.ranking, state, self.tour.rank(2 * options[k].node))
             for side in range(2):
-                port = 2 * node + side
+                port = 2 * options[k].node + ((rank ^ side ^ 1) & 1)
                 cut, far = saving[port], link[port]
                 if cut == -INFINITY:
                     continue
+                after = reconnect(&self.ranking, state, (rank | 1) - side)
+                subtours = count_subtours(&self.ranking, after)
+                if subtours >= depth:  # each takes a cut to join
+                    continue
                 ports[2 * cuts], ports[2 * cuts + 1] = port, far
-                further = gain - candidates[k].cost + cut
-                if self.closes(far >> 1, further):
-                    if self.is_tour(cuts + 1) and self.is_gain(cuts + 1):
+                further = gain - options[k].cost + cut
+                if not subtours and is_cheaper(self.search_graph, far >> 1, self.origin, further):
+                    if self.is_gain(cuts + 1):
                         return True
-                if depth == 1:
-                    leaf = &self.leaves[self.leaf_count]
-                    leaf.gain = further
-                    memcpy(leaf.port, ports + 2 * self.settled, sizeof(leaf.port))
-                    self.leaf_count += (self.leaf_count + 1 < MOST_LEAVES) & (
-                        further > self.search_graph.likeliest[(far >> 1) * FEW].cost
-                    )
-                else:
-                    saving[port] = saving[far] = -INFINITY
-                    found = self.extend(cuts + 1, further, depth - 1)
-                    saving[port] = saving[far] = cut
-                    if found:
-                        return True
+                saving[port] = saving[far] = -INFINITY
+                found = self.extend(after, cuts + 1, further, depth - 1)
+                saving[port] = saving[far] = cut
+                if found:
+                    return True
         return False
 
-    cdef bint is_tour(self, int cuts) noexcept nogil:
-        """Whether the first cuts, closed by an edge back to the origin, leave one tour."""
-        cdef int last = 2 * cuts - 1
-        self.move.cuts = cuts
-        self.move.partner[0], self.move.partner[last] = last, 0
-        cdef bint whole = self.tour.is_tour(&self.move)
-        self.move.partner[last] = last + 1
-        return whole
+    cdef bint end_step(self, Reconnection state, int cuts, double gain) noexcept nogil:
+        """A step's last cut must leave no subtour. So it is on either side of a node in the
+        subtour if there is one, and else on the side of the loose end."""
+        cdef const double* saving = self.tour.saving
+        cdef const int* link = self.tour.link
+        cdef int* ports = self.move.port
+        cdef Candidate options[WIDTH]
+        cdef int cut_ports[2 * WIDTH]
+        cdef double costs[2 * WIDTH]
+        cdef double further, most = self.leaf.gain
+        cdef bint is_path = state.path_end == self.ranking.ports
+        cdef int k, rank, port, far, better, count = 0, best = -1
+        for k in range(self.list_options(cuts, gain, options)):
+            rank = rank_after(&self.ranking, state, self.tour.rank(2 * options[k].node))
+            port = 2 * options[k].node + (~rank & 1)
+            cut_ports[count], cut_ports[count + 1] = port, port ^ 1
+            costs[count] = costs[count + 1] = options[k].cost
+            count += is_path + 2 * (rank >= state.path_end)
+        for k in range(count):
+            port = cut_ports[k]
+            far = link[port] >> 1
+            further = gain - costs[k] + saving[port]
+            if is_cheaper(self.search_graph, far, self.origin, further):
+                ports[2 * cuts], ports[2 * cuts + 1] = port, link[port]
+                if self.is_gain(cuts + 1):
+                    return True
+            better = further > at_least(most, self.search_graph.likeliest[far * FEW].cost)
+            best ^= (best ^ port) & -better
+            most = from_bits(bits_of(most) ^ (bits_of(most) ^ bits_of(further)) & -<uint64_t>better)
+        if best >= 0:
+            ports[2 * cuts], ports[2 * cuts + 1] = best, link[best]
+            self.leaf.gain = most
+            memcpy(self.leaf.port, ports + 2 * self.settled, sizeof(self.leaf.port))
+        return False
 
-    cdef void close(self, int cuts) noexcept nogil:
-        cdef int i, last = 2 * cuts - 1
+    cdef void close(self) noexcept nogil:
+        cdef int i, last = 2 * self.move.cuts - 1
         self.move.partner[0], self.move.partner[last] = last, 0
         self.tour.apply(&self.move)
         self.move.partner[last] = last + 1
-        for i in range(2 * cuts):
+        for i in range(last + 1):
             self.wake(self.move.port[i] >> 1)
 
     cdef bint is_gain(self, int cuts) noexcept nogil:
@@ -261,4 +300,5 @@ cdef class KOpt:
             weight = self.search_graph.weight(ports[i] >> 1, ports[(i + 1) % (2 * cuts)] >> 1)
             total += -weight if i & 1 else weight
             turnover += fabs(weight)
+        self.move.cuts = cuts
         return total > 2e-16 * cuts * turnover

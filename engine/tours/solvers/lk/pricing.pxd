@@ -9,12 +9,8 @@ from engine.tours.solvers.lk.one_tree cimport OneTree
 from engine.tours.solvers.lk.search_graph cimport SearchGraph
 
 
-# A node outside Prim's tree with its cheapest edge into it, or a node of the tree with its own.
-cdef struct Reach:
-    double cost
-    double penalty
-    int node
-    int parent
+cdef enum:
+    COLUMNS = 6
 
 
 @cython.final
@@ -25,7 +21,18 @@ cdef class Pricing:
     cdef SearchGraph search_graph
     cdef Arena arena
     cdef int count  # the nodes but the special ones
-    cdef Reach* reach  # in the order in which they join the tree
+    cdef bint from_points  # every weight is a distance in the plane, so rows of them vectorise
+    # These are in the order in which the nodes join Prim's tree, and lie end to end from `cost`.
+    cdef double* cost  # of the node's cheapest edge into the tree
+    cdef double* parent  # at that edge's other end
+    cdef double* node
+    cdef double* penalty
+    cdef double* x
+    cdef double* y
+
+    cdef double* weights
+    cdef double* bottleneck
+    cdef double* bar  # of each row
     cdef uint64_t* included  # a bit for each pair of places
     cdef TopK* rows
     cdef int* nearest
@@ -37,4 +44,5 @@ cdef class Pricing:
     # After `bound`: gives the sparse graph each node's few edges of least alpha.
     cdef void add_missing_edges(self) noexcept nogil
 
+    cdef void weigh(self, int source, int first, int end) noexcept nogil
     cdef bint mark(self, int a, int b) noexcept nogil

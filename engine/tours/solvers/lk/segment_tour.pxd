@@ -17,12 +17,18 @@ cdef struct Move:
     int partner[2 * MOST_CUTS]
 
 
-# Runs of the laid-out order, each of which the present tour goes through whole.
-cdef struct Pieces:
+# A piece is a run of the laid-out order that the present tour goes through whole.
+cdef struct Piece:
+    int first
+    int end
+    int parent  # the piece that it was split from
+
+
+# The ports at a place p of a piece have the ranks (2p ^ flip) + shift and (2p + 1 ^ flip) + shift.
+cdef struct Turns:
     int count
-    int* start  # rising places
-    int* first_rank  # of the piece's first port
-    int* flip  # -1 if the tour goes through it backwards, else 0
+    int* shift
+    int* flip  # -1 if the tour goes through the piece backwards, else 0
 
 
 cdef struct Undo:
@@ -43,7 +49,9 @@ cdef class SegmentTour(TourHolder):
 
     cdef int* order
     cdef int* place
-    cdef Pieces pieces
+    cdef int* piece_at  # by place
+    cdef Piece* pieces
+    cdef Turns turns
     cdef int most_pieces
     cdef int* spare
 
@@ -52,32 +60,34 @@ cdef class SegmentTour(TourHolder):
     cdef int* kept_link  # by port; -1 where the link has not changed
     cdef Undo* journal
     cdef int journal_size
-    cdef Pieces kept_pieces
-    cdef bint pieces_saved
+    cdef Turns kept_turns
+    cdef bint turns_saved
     cdef double kept_length
 
-    # What `is_tour` last worked out: cut i's gap, the gaps in order, and who meets whom.
-    cdef int gap[MOST_CUTS]
-    cdef int side[MOST_CUTS]
-    cdef int gap_port[MOST_CUTS]
-    cdef int gaps_known
+    # The move that is being made: its gaps in order, and which of their ends meet.
     cdef int sorted_gap[MOST_CUTS]
     cdef int mate[2 * MOST_CUTS]
 
     cdef void load(self, const int* nodes) noexcept nogil
     cdef void write_nodes(self, int* nodes) noexcept nogil
-    # Ports in the order of the tour are ranked 0 to 2n - 1.
-    cdef int rank(self, int port) noexcept nogil
-    cdef bint is_tour(self, const Move* move) noexcept nogil
+    # The move must leave one tour.
     cdef void apply(self, const Move* move) noexcept nogil
     cdef void keep(self) noexcept nogil
     cdef void undo(self) noexcept nogil
 
+    cdef void sort_cuts(self, const Move* move) noexcept nogil
     cdef void split(self, int port) noexcept nogil
+    cdef void claim(self, int piece, int first, int end) noexcept nogil
     cdef void rearrange(self, int cuts) noexcept nogil
     cdef void relink(self, const Move* move) noexcept nogil
     cdef void lay_out(self) noexcept nogil
     cdef void lay_links(self) noexcept nogil
+
+    cdef inline int rank(self, int port) noexcept nogil:
+        """Ports in the order of the tour are ranked 0 to 2n - 1."""
+        cdef int place = self.place[port >> 1]
+        cdef int piece = self.piece_at[place]
+        return ((2 * place + (port & 1)) ^ self.turns.flip[piece]) + self.turns.shift[piece]
 
     cdef inline bint was_kept(self, int a, int b) noexcept nogil:
         """Whether the tour had the edge at the last `keep`."""

@@ -6,37 +6,18 @@ pieces into which moves have cut it since. Undoing a failed trial restores the p
 """
 
 cimport cython
-from libc.math cimport fabs, sqrt
-from libc.string cimport memcpy, memmove, memset
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.string cimport memcpy, memset
 
 from engine.core.memory cimport Arena
 from engine.tours.problem.accounting cimport TourHolder
 from engine.tours.solvers.lk.search_graph cimport SearchGraph
 
 
-cdef Pieces new_pieces(Arena arena, int most) except *:
-    return Pieces(0, arena.ints(most), arena.ints(most), arena.ints(most))
-
-
-cdef inline void copy_pieces(Pieces* target, const Pieces* source) noexcept nogil:
+cdef inline void copy_turns(Turns* target, const Turns* source) noexcept nogil:
     target.count = source.count
-    memcpy(target.start, source.start, source.count * sizeof(int))
-    memcpy(target.first_rank, source.first_rank, source.count * sizeof(int))
+    memcpy(target.shift, source.shift, source.count * sizeof(int))
     memcpy(target.flip, source.flip, source.count * sizeof(int))
-
-
-cdef inline int piece_at(const Pieces* pieces, int place) noexcept nogil:
-    cdef int low = 0, span = pieces.count, half
-    while span > 1:
-        half = span >> 1
-        low += half if pieces.start[low + half] <= place else 0
-        span -= half
-    return low
-
-
-cdef inline int rank_in(const Pieces* pieces, int piece, int place, int slot) noexcept nogil:
-    cdef int flip = pieces.flip[piece]
-    return pieces.first_rank[piece] + ((2 * (place - pieces.start[piece]) + slot) ^ flip) - flip
 
 
 @cython.final
@@ -52,45 +33,52 @@ cdef class SegmentTour(TourHolder):
         self.order = self.arena.ints(n)
         self.place = self.arena.ints(n)
         self.spare = self.arena.ints(n)
-        self.pieces = new_pieces(self.arena, n)
-        self.kept_pieces = new_pieces(self.arena, n)
+        self.piece_at = self.arena.ints(n)
+        self.pieces = <Piece*>self.arena.allocate(n, sizeof(Piece))
+        self.turns = Turns(0, self.arena.ints(n), self.arena.ints(n))
+        self.kept_turns = Turns(0, self.arena.ints(n), self.arena.ints(n))
         self.kept_link = self.arena.ints(2 * n)
         memset(self.kept_link, -1, 2 * n * sizeof(int))
         self.journal = <Undo*>self.arena.allocate(2 * n, sizeof(Undo))
 
     cdef void load(self, const int* nodes) noexcept nogil:
-        cdef int port
+        cdef const double* penalty = self.search_graph.penalty
+        cdef double weight, length = self.search_graph.folded_length
+        cdef int k, node, previous = nodes[self.n - 1]
         memcpy(self.order, nodes, self.n * sizeof(int))
         self.lay_links()
-        for port in range(1, 2 * self.n, 2):
-            self.saving[port] = self.search_graph.saving(port >> 1, self.link[port] >> 1)
-            self.saving[self.link[port]] = self.saving[port]
-        self.length = self.search_graph.length(nodes)
+        for k in range(self.n):
+            node = nodes[k]
+            weight = self.search_graph.weight(previous, node)
+            length += weight
+            self.saving[2 * node] = self.saving[2 * previous + 1] = (
+                -INFINITY if self.search_graph.is_fixed(previous, node)
+                else weight + (penalty[previous] + penalty[node])
+            )
+            previous = node
+        self.length = length
         self.keep()
 
     cdef void write_nodes(self, int* nodes) noexcept nogil:
-        cdef const Pieces* pieces = &self.pieces
-        cdef int piece, k, first, size, at
-        for piece in range(pieces.count):
-            first = pieces.start[piece]
-            size = (pieces.start[piece + 1] if piece + 1 < pieces.count else self.n) - first
-            at = pieces.first_rank[piece] >> 1
-            if pieces.flip[piece]:
-                for k in range(size):
-                    nodes[at - k] = self.order[first + k]
+        cdef int piece, k, first, end, shift
+        for piece in range(self.turns.count):
+            first, end = self.pieces[piece].first, self.pieces[piece].end
+            shift = self.turns.shift[piece] >> 1
+            if self.turns.flip[piece]:
+                for k in range(first, end):
+                    nodes[shift - 1 - k] = self.order[k]
             else:
-                memcpy(nodes + at, self.order + first, size * sizeof(int))
+                memcpy(nodes + (shift + first), self.order + first, (end - first) * sizeof(int))
 
     cdef void write_tour(self, int* tour) noexcept nogil:
         self.write_nodes(self.spare)
         self.search_graph.to_cities(self.spare, tour)
 
     cdef void lay_out(self) noexcept nogil:
-        cdef int piece, k, port, last
-        for piece in range(self.pieces.count):
-            if self.pieces.flip[piece]:
-                last = self.pieces.start[piece + 1] if piece + 1 < self.pieces.count else self.n
-                for k in range(self.pieces.start[piece], last):
+        cdef int piece, k, port
+        for piece in range(self.turns.count):
+            if self.turns.flip[piece]:
+                for k in range(self.pieces[piece].first, self.pieces[piece].end):
                     port = 2 * self.order[k]
                     self.saving[port], self.saving[port + 1] = (
                         self.saving[port + 1], self.saving[port]
@@ -108,86 +96,83 @@ cdef class SegmentTour(TourHolder):
             self.link[2 * node] = 2 * previous + 1
             self.link[2 * previous + 1] = 2 * node
             previous = node
-        self.pieces.count = 1
-        self.pieces.start[0] = self.pieces.first_rank[0] = self.pieces.flip[0] = 0
-        self.gaps_known = 0
+        self.turns.count = 1
+        self.turns.shift[0] = self.turns.flip[0] = 0
+        self.pieces[0] = Piece(0, self.n, 0)
+        self.claim(0, 0, self.n)
 
-    cdef int rank(self, int port) noexcept nogil:
-        cdef int place = self.place[port >> 1]
-        return rank_in(&self.pieces, piece_at(&self.pieces, place), place, port & 1)
-
-    cdef bint is_tour(self, const Move* move) noexcept nogil:
+    cdef void sort_cuts(self, const Move* move) noexcept nogil:
         """A gap is named by the odd rank on its left. The ends at the s-th are 2s and 2s + 1."""
         cdef int cuts = move.cuts
+        cdef int gap[MOST_CUTS]
         cdef int end[2 * MOST_CUTS]
         cdef int i, j, rank, before
         for i in range(cuts):
-            # Successive moves of a search share most of their cuts.
-            if i >= self.gaps_known or self.gap_port[i] != move.port[2 * i]:
-                rank = self.rank(move.port[2 * i])
-                self.gap_port[i] = move.port[2 * i]
-                self.side[i] = ~rank & 1
-                self.gap[i] = rank - self.side[i] if rank else 2 * self.n - 1
-        self.gaps_known = max(self.gaps_known, cuts)
+            rank = self.rank(move.port[2 * i])
+            end[2 * i] = ~rank & 1
+            gap[i] = rank - end[2 * i] if rank else 2 * self.n - 1
         for i in range(cuts):
             before = 0
             for j in range(cuts):
-                before += self.gap[j] < self.gap[i]
-            self.sorted_gap[before] = self.gap[i]
-            end[2 * i] = 2 * before + self.side[i]
+                before += gap[j] < gap[i]
+            self.sorted_gap[before] = gap[i]
+            end[2 * i] += 2 * before
             end[2 * i + 1] = end[2 * i] ^ 1
         for i in range(2 * cuts):
             self.mate[end[i]] = end[move.partner[i]]
-        i, j = self.mate[0], 1
-        while i != 2 * cuts - 1:
-            i = self.mate[i - 1 + 2 * (i & 1)]
-            j += 1
-        return j == cuts
 
     cdef void apply(self, const Move* move) noexcept nogil:
         cdef int i
-        self.is_tour(move)
-        if not self.pieces_saved:
-            copy_pieces(&self.kept_pieces, &self.pieces)
-            self.pieces_saved = True
+        self.sort_cuts(move)
+        if not self.turns_saved:
+            copy_turns(&self.kept_turns, &self.turns)
+            self.turns_saved = True
         for i in range(move.cuts):
             self.split(move.port[2 * i])
         self.rearrange(move.cuts)
         self.relink(move)
-        self.gaps_known = 0
 
     cdef void split(self, int port) noexcept nogil:
-        cdef Pieces* pieces = &self.pieces
+        """The shorter part becomes a new piece."""
         cdef int place = self.place[port >> 1] + (port & 1)
-        cdef int piece = piece_at(pieces, place)
-        if place == self.n or pieces.start[piece] == place:
+        if place == self.n:
             return
-        cdef size_t tail = (pieces.count - piece) * sizeof(int)
-        cdef int rank = rank_in(pieces, piece, place, 0)
-        memmove(pieces.start + piece + 1, pieces.start + piece, tail)
-        memmove(pieces.first_rank + piece + 1, pieces.first_rank + piece, tail)
-        memmove(pieces.flip + piece + 1, pieces.flip + piece, tail)
-        pieces.start[piece + 1] = place
-        pieces.first_rank[piece + 1] = rank
-        pieces.count += 1
+        cdef int old = self.piece_at[place], new = self.turns.count
+        cdef Piece* piece = &self.pieces[old]
+        if piece.first == place:
+            return
+        if place - piece.first < piece.end - place:
+            self.pieces[new], piece.first = Piece(piece.first, place, old), place
+        else:
+            self.pieces[new], piece.end = Piece(place, piece.end, old), place
+        self.claim(new, self.pieces[new].first, self.pieces[new].end)
+        self.turns.shift[new], self.turns.flip[new] = self.turns.shift[old], self.turns.flip[old]
+        self.turns.count += 1
+
+    cdef inline void claim(self, int piece, int first, int end) noexcept nogil:
+        cdef int* piece_at = self.piece_at
+        cdef int k
+        for k in range(first, end):
+            piece_at[k] = piece
 
     cdef void rearrange(self, int cuts) noexcept nogil:
         """Moves the ranks of the segments between the gaps to where the new tour meets them."""
-        cdef int count = self.pieces.count
+        cdef int count = self.turns.count
         cdef int* old = self.spare
-        cdef int* first_rank = self.pieces.first_rank
-        cdef int* flips = self.pieces.flip
+        cdef int* shifts = self.turns.shift
+        cdef int* flips = self.turns.flip
         cdef int cursor = self.sorted_gap[0] + 1, end = self.mate[0]
         cdef int low, high, flip, shift, k, inside
-        memcpy(old, first_rank, count * sizeof(int))
+        for k in range(count):
+            old[k] = (2 * self.pieces[k].first ^ flips[k]) + shifts[k]
         while end != 2 * cuts - 1:
             low = self.sorted_gap[(end - 1) >> 1] + 1
             high = self.sorted_gap[(end + 1) >> 1]
             flip = (end & 1) - 1
-            shift = cursor + high + 1 if flip else cursor - low
+            shift = cursor + high + 2 if flip else cursor - low
             for k in range(count):
                 inside = -<int>((low <= old[k]) & (old[k] <= high))
-                first_rank[k] += ((old[k] ^ flip) + shift - old[k]) & inside
+                shifts[k] += ((shifts[k] ^ flip) + shift - shifts[k]) & inside
                 flips[k] ^= flip & inside
             cursor += high + 1 - low
             end = self.mate[end - 1 + 2 * (end & 1)]
@@ -225,18 +210,23 @@ cdef class SegmentTour(TourHolder):
         cdef int k
         for k in range(self.journal_size):
             self.kept_link[self.journal[k].port] = -1
-        self.journal_size = self.new_edges = self.pieces_saved = 0
+        self.journal_size = self.new_edges = self.turns_saved = 0
         self.kept_length = self.length
-        if self.pieces.count > self.most_pieces:
+        if self.turns.count > self.most_pieces:
             self.lay_out()
 
     cdef void undo(self) noexcept nogil:
+        cdef Piece piece
         cdef int k
         for k in range(self.journal_size):
             self.link[self.journal[k].port] = self.journal[k].link
             self.saving[self.journal[k].port] = self.journal[k].saving
-        if self.pieces_saved:
-            copy_pieces(&self.pieces, &self.kept_pieces)
+        if self.turns_saved:
+            for k in range(self.turns.count - 1, self.kept_turns.count - 1, -1):
+                piece = self.pieces[k]
+                self.claim(piece.parent, piece.first, piece.end)
+                self.pieces[piece.parent].first = min(self.pieces[piece.parent].first, piece.first)
+                self.pieces[piece.parent].end = max(self.pieces[piece.parent].end, piece.end)
+            copy_turns(&self.turns, &self.kept_turns)
         self.length = self.kept_length
-        self.gaps_known = 0
         self.keep()

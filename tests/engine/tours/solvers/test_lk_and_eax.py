@@ -237,3 +237,12 @@ def test_published_optima_are_reached(shared_data, tmp_path, name, algorithm):
     document = {"objective": {"tsplib": name}, "algorithm": algorithm, "seed": 1}
     optimum = engine.solve(document | {"stop": {"evaluations": 1}}, library=library).optimum
     assert engine.solve(document | {"stop": {"target": optimum}}, library=library).gap == 0
+
+
+def test_a_population_crosses_the_ties_of_a_drilling_problem(shared_data, tmp_path):
+    """Crossover alone ends a few holes' swaps above the optimum, with no single swap gaining."""
+    library = FolderLibrary(tmp_path)
+    library.add("tsplib", "d2103", (shared_data / "hard" / "d2103.tsp").read_bytes())
+    stop = {"target": 80450, "evaluations": 500_000}
+    document = {"objective": {"tsplib": "d2103"}, "stop": stop, "seed": 1}
+    assert engine.solve(document, library=library).value == 80450

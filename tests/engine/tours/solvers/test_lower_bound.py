@@ -151,6 +151,18 @@ def test_the_bound_is_close_below_each_published_optimum(shared_data, tmp_path):
     assert 0 <= min(gaps.values()) <= max(gaps.values()) < 0.03, gaps
 
 
+@pytest.mark.parametrize("metric", ["EUC_2D", "CEIL_2D", "ATT"])
+def test_the_bound_on_many_points_allows_for_their_rounding(tmp_path, metric):
+    """Above 300 points, pricing works out its own distances. These are a few units long."""
+    rows = "".join(f"{k} {x} {y}\n" for k, (x, y) in enumerate(uniform(400) / 100, 1))
+    library = FolderLibrary(tmp_path)
+    text = f"DIMENSION: 400\nEDGE_WEIGHT_TYPE: {metric}\nNODE_COORD_SECTION\n{rows}"
+    library.add("tsplib", "close", text.encode())
+    job = {"objective": {"tsplib": "close"}, "stop": {"evaluations": 2000}, "seed": 1}
+    result = engine.solve(job, library=library)
+    assert 0.98 * result.value < result.lower_bound <= result.value
+
+
 def test_a_tour_that_meets_the_bound_ends_the_job_unless_it_has_a_schedule():
     result = solve({"tsplib": "grid64"}, stop={"seconds": 1000})
     assert (result.stopped, result.value, result.lower_bound) == ("solved", 6400, 6400)
