@@ -9,6 +9,7 @@ import logging
 import os
 import secrets
 import threading
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
@@ -69,8 +70,7 @@ class Broker:
         self._app.conf.update(
             task_default_queue=_QUEUE,
             task_ignore_result=True,
-            # With both of these a busy solver holds back no message from an idle one.
-            task_acks_late=True,
+            # A message is acknowledged late, so a busy solver holds back none from an idle one.
             worker_prefetch_multiplier=1,
             worker_enable_remote_control=False,
             worker_cancel_long_running_tasks_on_connection_loss=False,
@@ -115,10 +115,20 @@ class Broker:
             while not stopping.is_set() and run_next(service, holder):
                 pass
 
+        def strategy(task: Any, app: Celery, consumer: Any) -> Callable[..., None]:
+            """The task has no arguments or result. Celery's tracing would cost as much as a small
+            solve, so it is called directly. If it raises, the supervisor replaces us."""
+
+            def on_message(message: Any, body: Any, acknowledge: Any, *_: Any) -> None:
+                task.run()
+                acknowledge(log, consumer.connection_errors)
+
+            return on_message
+
         def keep_our_logging(**_: Any) -> None:
             """Celery sets up its own only if nothing listens to this signal."""
 
-        self._app.task(name=_TASK)(work_through_queue)
+        self._app.task(name=_TASK, Strategy=staticmethod(strategy))(work_through_queue)
         signals.setup_logging.connect(keep_our_logging, weak=False)
         signals.worker_shutting_down.connect(lambda **_: stopping.set(), weak=False)
         # The solo pool solves in this very process, so our supervisor sees it die at once.
