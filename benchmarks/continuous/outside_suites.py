@@ -9,7 +9,7 @@ from benchmarks.continuous import suites
 from benchmarks.continuous.trials import Trial, minion, ours
 from benchmarks.report import ROOT, publish, table
 
-TRAJECTORY_RUNS = 10
+TRAJECTORY_RUNS = 20
 HYBRID_RUNS = 2
 MIXINT_INSTANCES = 10
 HYBRIDS = range(11, 21)

@@ -4,11 +4,7 @@ from engine.continuous.solvers.de.l_shade cimport ShadeSearch
 
 cdef class LongRun(Search):
     cdef ShadeSearch shade
-    cdef double* start
-    cdef double* point
 
-    cdef bint is_affordable(self) noexcept nogil
-    cdef bint meets_barriers(self) noexcept nogil
     cdef void begin(self, double most) noexcept nogil  # `most` evaluations
     cdef bint has_stagnated(self) noexcept nogil
     cdef bint has_chosen_integers(self) noexcept nogil

@@ -8,6 +8,7 @@ cdef enum Method:
     RESTART  # a gradient method from a random point
     WIDE  # CMA-ES over the whole box, with a larger population each time
     NARROW  # CMA-ES from a random point, with a small step
+    GREEDY  # a short differential evolution and BFGS; late in the job, mostly near the best point
     EVOLVE  # L-SHADE, for longer each time
     SWEEP  # line searches
     CLIMB  # moves of a few integers
@@ -22,6 +23,8 @@ cdef struct Account:
     double used  # evaluations
     double next_cost
     double best
+    double luck  # by how much its next runs may well better that
+    double setback  # multiplies its share, for each method that has done better
     int runs
 
 
@@ -39,7 +42,7 @@ cdef inline void open_accounts(
     """Under constraints, ranking by feasibility makes CMA-ES creep along their edges."""
     cdef int method
     for method in range(<int>METHODS):
-        accounts[method] = Account(0.0, 0.0, 0.0, INFINITY, 0)
+        accounts[method] = Account(0.0, 0.0, 0.0, INFINITY, 0.0, 0.3, 0)
     accounts[<int>RESTART].prior = 1.0 if reals else 0.0
     accounts[<int>WIDE].prior = 0.2 if constraints else 3.0
     accounts[<int>NARROW].prior = 0.1 if constraints else 0.4
@@ -54,15 +57,40 @@ cdef inline void open_accounts(
         accounts[<int>EVOLVE].prior, accounts[<int>HOP].prior = 4.0, 2.0
 
 
+cdef inline void favour_hops(Account* accounts, int n) noexcept nogil:
+    """For what a long run leaves, which is too little for another population to do better."""
+    accounts[<int>EVOLVE].prior, accounts[<int>HOP].prior = 2.0, 4.0
+    accounts[<int>CLIMB].next_cost = 500.0 * n
+
+
+cdef inline void trust_pilots(Account* accounts) noexcept nogil:
+    """Where each kind of search gets a fair first run, the leader can be given more."""
+    cdef int method
+    for method in range(<int>METHODS):
+        accounts[method].setback = 0.2
+    accounts[<int>GREEDY].prior, accounts[<int>GREEDY].setback = 1.5, 0.1
+    accounts[<int>NEARBY].prior = 2.0
+
+
+cdef inline bint strategies_lead(const Account* accounts) noexcept nogil:
+    cdef double bar = accounts[<int>GREEDY].best - accounts[<int>GREEDY].luck
+    return min(accounts[<int>WIDE].best, accounts[<int>NARROW].best) < bar
+
+
 cdef inline double standing(const Account* accounts, int method) noexcept nogil:
     cdef int other
     cdef double share = 1.0
     for other in range(<int>HOP):
-        # Until its population has grown, WIDE may well lose to the other populations.
-        if method == WIDE and accounts[method].runs < 2 and other != RESTART and other != SWEEP:
+        # Until its population has grown, WIDE may well lose to these populations.
+        if method == WIDE and accounts[method].runs < 2 and (
+            other == NARROW or other == EVOLVE or other == CLIMB
+        ):
             continue
-        if clearly_below(accounts[other].best, accounts[method].best):
-            share *= 0.3
+        # Line searches mostly build on the best point, which the other may have found.
+        if method == GREEDY and other == SWEEP:
+            continue
+        if clearly_below(accounts[other].best, accounts[method].best - accounts[method].luck):
+            share *= accounts[method].setback
     return max(share, 0.02 if accounts[method].runs else 0.3)  # none starves, least of all untried
 
 

@@ -28,6 +28,10 @@ def _l_srtde_memory(parameters: Json, objective: Objective) -> int:
     return int(8 * (3 * parameters["population"] + 40) * (objective.dimension + 16))
 
 
+def _greedy_memory(parameters: Json, objective: Objective) -> int:
+    return int(8 * (2 * parameters["population"] + 40) * (objective.dimension + 16))
+
+
 _POPULATION = {
     "population": population(
         None, "The first size. Default: 18 n, up to 1,000; less above 500-D.", minimum=4
@@ -63,5 +67,17 @@ DIFFERENTIAL_EVOLUTIONS = (
         },
         complete=_complete_population,
         memory=_l_srtde_memory,
+    ),
+    AlgorithmSpec(
+        name="greedy_de",
+        kind="continuous",
+        summary="Differential evolution that builds each trial on a leading member: it settles in "
+        "a good basin quickly and restarts, but crawls along narrow valleys.",
+        factory="engine.continuous.solvers.de.greedy:create_greedy_de",
+        parameters={
+            "population": population(30, "How many members it has.", minimum=4),
+            "greed": real(0.1, "The share of best members that lead.", above=0, maximum=1),
+        },
+        memory=_greedy_memory,
     ),
 )

@@ -1,0 +1,94 @@
+"""The best assignments of the integers, each with its real variables fitted, and what to try next.
+
+This is a best-first search over steps of one integer or a few. It tries no assignment twice, and
+goes on from the runners-up where the best has no better neighbour.
+"""
+
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from engine.core.maths cimport clamp, nearest, square
+from engine.core.rng cimport Rng, below, uniform
+
+cdef double FURTHER = 0.25  # the chance that a step moves one more integer
+cdef uint64_t MIXER = 0x9E3779B97F4A7C15ULL
+
+
+cdef class Assignments:
+    def __init__(self, Evaluator evaluator not None):
+        self.evaluator, self.n, self.arena = evaluator, evaluator.n, Arena()
+        for k in range(KEPT + 1):
+            self.best[k].x = self.arena.doubles(self.n)
+        self.step, self.origin = self.arena.doubles(self.n), self.arena.doubles(self.n)
+        self.proposal = self.arena.doubles(self.n)
+        self.tried = <uint64_t*>self.arena.allocate(SLOTS, sizeof(uint64_t))
+
+    cdef void clear(self) noexcept nogil:
+        self.count, self.failures = 0, 1
+        memset(self.tried, 0, SLOTS * sizeof(uint64_t))
+
+    cdef void add(self, const double* x, double key) noexcept nogil:
+        cdef uint64_t code = self.hash(x)
+        cdef int j, at = 0
+        self.tried[code % SLOTS] = code
+        while at < self.count and self.hash(self.best[at].x) != code:
+            at += 1
+        if at < self.count and self.best[at].key <= key:
+            return
+        self.count += at == self.count < KEPT
+        for j in range(self.n):
+            self.best[at].x[j] = nearest(x[j]) if self.evaluator.is_integer[j] else x[j]
+        self.best[at].key = key
+        while at and key < self.best[at - 1].key:
+            self.best[at], self.best[at - 1] = self.best[at - 1], self.best[at]
+            at -= 1
+
+    cdef const double* propose(self) noexcept nogil:
+        """One that has not been tried, if such is soon found. A step that paid is taken again."""
+        cdef int attempt, rank
+        self.add(self.evaluator.best.x, self.evaluator.best.key)
+        if self.failures or not self.leads_somewhere_new(self.best[0].x):
+            for attempt in range(20):
+                rank = <int>(self.count * square(uniform(&self.evaluator.problem.rng)))
+                self.draw_step()
+                if self.leads_somewhere_new(self.best[rank if attempt else 0].x):
+                    break
+        return self.proposal
+
+    cdef void draw_step(self) noexcept nogil:
+        cdef Rng* rng = &self.evaluator.problem.rng
+        cdef int j
+        memset(self.step, 0, self.n * sizeof(double))
+        while True:
+            j = below(rng, self.n)
+            if self.evaluator.is_integer[j]:
+                self.step[j] += 2 * below(rng, 2) - 1
+                if uniform(rng) > FURTHER:
+                    return
+
+    cdef bint leads_somewhere_new(self, const double* x) noexcept nogil:
+        """Makes the proposal, by the step from x."""
+        cdef int j
+        for j in range(self.n):
+            self.origin[j] = x[j]
+            self.proposal[j] = clamp(
+                x[j] + self.step[j], self.evaluator.lower[j], self.evaluator.upper[j]
+            )
+        cdef uint64_t code = self.hash(self.proposal)
+        return self.tried[code % SLOTS] != code
+
+    cdef void report(self, const double* fitted, double key) noexcept nogil:
+        cdef int j
+        self.failures = 0 if key < self.best[0].key else self.failures + 1
+        for j in range(self.n):
+            self.step[j] = fitted[j] - self.origin[j]
+        self.add(fitted, key)
+
+    cdef uint64_t hash(self, const double* x) noexcept nogil:
+        cdef int j
+        cdef uint64_t code = 1
+        for j in range(self.n):
+            if self.evaluator.is_integer[j]:
+                code = (code ^ <uint64_t><int64_t>clamp(nearest(x[j]), -9e18, 9e18)) * MIXER
+                code ^= code >> 32
+        return code

@@ -1,0 +1,6 @@
+from engine.continuous.problem.accounting import ContinuousProblem
+from engine.continuous.solvers.de.evolution import Evolution, RestartedEvolution
+
+class GreedySearch(Evolution): ...
+
+def create_greedy_de(problem: ContinuousProblem, **parameters: float) -> RestartedEvolution: ...

@@ -1,0 +1,3 @@
+from engine.continuous.solvers.local.finite_differences import LocalSearch
+
+class Bfgs(LocalSearch): ...

@@ -1,0 +1,45 @@
+"""`auto` where most variables are integers, coupled with each other and with the real ones."""
+
+import numpy as np
+import pytest
+
+import engine
+from tests.support.continuous_cases import record_batches
+
+OPTIMUM = np.array([3, 0, 7, 2, 5, 1, 6, 4, 0.37, -1.2])
+TURN = np.linalg.qr(np.random.default_rng(2).normal(size=(10, 10)))[0]
+BOUNDS = [(0, 7)] * 8 + [(-5, 5)] * 2
+INTEGERS = np.arange(10) < 8
+
+
+def bowl(steepness):
+    return lambda points: ((points - OPTIMUM) @ TURN) ** 2 @ steepness
+
+
+def successes(function, evaluations):
+    job = {"integrality": INTEGERS, "vectorized": "rows", "max_evaluations": evaluations}
+    runs = (engine.minimize(function, BOUNDS, target=1e-9, seed=s, **job) for s in range(8))
+    return sum(run.fun <= 1e-9 for run in runs)
+
+
+def test_finds_the_integers_of_a_coupled_problem():
+    assert successes(bowl(np.logspace(0, 3, 10)), 10_000) >= 7
+
+
+def test_refits_the_reals_where_every_step_of_an_integer_alone_is_worse():
+    assert successes(bowl(np.array([1e6] + [1.0] * 9)), 10_000) >= 6
+
+
+@pytest.mark.parametrize(
+    ("limits", "expected"),
+    [
+        ({"max_evaluations": 10_000}, True),
+        ({"max_evaluations": 3500}, False),
+        ({"max_evaluations": 10_000, "max_stall": 5000}, False),
+    ],
+    ids=["an ample budget", "a small budget", "a limit on stalls"],
+)
+def test_a_long_run_shows_as_large_early_batches(limits, expected):
+    batches = record_batches(bowl(np.logspace(0, 3, 10)), BOUNDS, integrality=INTEGERS, **limits)
+    sizes = np.array([len(batch) for batch in batches])
+    assert (sizes[np.cumsum(sizes) < 1500].max() > 100) == expected

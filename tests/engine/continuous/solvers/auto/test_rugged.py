@@ -1,0 +1,31 @@
+"""`auto` on each kind of function that its pilot runs must tell apart. Every minimum is 0."""
+
+import numpy as np
+
+import engine
+
+N = 8
+TURN = np.linalg.qr(np.random.default_rng(1).normal(size=(N, N)))[0]
+
+
+def values(function, evaluations, target):
+    job = {"vectorized": "rows", "max_evaluations": evaluations, "target": target}
+    return [engine.minimize(function, [(-5, 5)] * N, seed=s, **job).fun for s in range(5)]
+
+
+def test_follows_the_deepest_of_many_kinked_valleys():
+    def valleys(points):
+        z = (points - 1) @ TURN
+        floor = np.abs(z[:, 1:] - np.sin(z[:, :-1])).sum(axis=1)
+        return np.log1p(30 * floor + np.abs(z[:, 0])) + np.sum(np.sin(2 * z[:, :2]) ** 2, axis=1)
+
+    assert np.median(values(valleys, 30_000, 1e-4)) <= 1e-4
+
+
+def test_sees_the_bowl_under_rough_ripples():
+    def ripples(points):
+        z = (points - 1) @ TURN * np.logspace(0, 1, N)
+        radii = np.hypot(z[:, 1:], z[:, :-1])
+        return np.mean(np.sqrt(radii) * (1 + np.sin(50 * radii**0.2) ** 2), axis=1) ** 2
+
+    assert np.median(values(ripples, 60_000, 1e-8)) <= 1e-8
