@@ -1,32 +1,23 @@
 """How often `auto` finds the optimum of two maps on which Lin-Kernighan searches are misled."""
 
-import time
 from statistics import median
 
 from benchmarks.report import publish, table
-from benchmarks.tours.maps import rounded_length, shuffled, solve_map
+from benchmarks.tours.maps import CpuLimit, rounded_length, shuffled, solve_map
 from benchmarks.tsplib import hard_instances
 from engine.instances.reader import read_instance
-from engine.job.monitor import Monitor
 
-RUNS = {"Tnm199": 10, "d2103": 5}
+NAMES = ("Tnm199", "d2103")
+RUNS = 10
 SECONDS = 10
-
-
-class CpuLimit(Monitor):
-    def __init__(self) -> None:
-        self.deadline = time.process_time() + SECONDS
-
-    def cancelled(self) -> bool:
-        return time.process_time() > self.deadline
 
 
 def measure(name: str, content: bytes, optimum: int) -> list[object]:
     gaps, times = [], []
-    for seed in range(RUNS[name]):
+    for seed in range(RUNS):
         points = shuffled(read_instance(content).coordinates, seed)
         stop = {"target": optimum, "evaluations": 10**9}
-        result, seconds = solve_map(points, stop, seed, CpuLimit())
+        result, seconds = solve_map(points, stop, seed, CpuLimit(SECONDS))
         gaps.append(rounded_length(points, result.tour) / optimum - 1)
         times.append(seconds)
     return [name, f"{gaps.count(0)} of {len(gaps)}", f"{max(gaps):.4%}", f"{median(times):.1f}"]
@@ -34,13 +25,13 @@ def measure(name: str, content: bytes, optimum: int) -> list[object]:
 
 def main() -> None:
     maps = hard_instances(".tsp")
-    rows = [measure(name, *maps[name]) for name in RUNS]
+    rows = [measure(name, *maps[name]) for name in NAMES]
     publish(
         "Tours: hard maps",
         f"`python -m benchmarks.tours.hard_maps`: `auto` until the optimum or for {SECONDS} CPU "
         "seconds, with the cities shuffled for each run. Tnm199 is one of Hougardy and Zhong's "
-        f"hard instances, and d2103 a drilling problem.\n\n"
-        + table(["Instance", "Optimal", "Worst gap", "Median s"], rows),
+        "hard instances, and d2103 a drilling problem. `auto` was tuned on both, with other "
+        "seeds for d2103.\n\n" + table(["Instance", "Optimal", "Worst gap", "Median s"], rows),
     )
 
 

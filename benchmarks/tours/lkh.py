@@ -6,56 +6,96 @@ from statistics import geometric_mean, median
 import numpy as np
 
 from benchmarks.report import publish, table
-from benchmarks.tours.maps import rounded_length, shuffled, solve_map, tsplib_map
+from benchmarks.tours.maps import (
+    CpuLimit,
+    random_map,
+    rounded_length,
+    shuffled,
+    solve_map,
+    tsplib_map,
+)
 from benchmarks.tours.peer import map_text, run_lkh
 
 RUNS = 5
-OPTIMA = {"pcb442": 50778, "p654": 34643, "rat783": 8806, "pr1002": 259045, "pr2392": 378032}
-MOST_TOURS = 2_000_000
-MOST_LKH_RUNS = 10
+SECONDS = 20
+TUNED_ON = {"pcb442": 50778, "p654": 34643, "rat783": 8806, "pr1002": 259045, "pr2392": 378032}
+# Never tune on these. The made-up maps' lengths are the shortest known.
+HELD_OUT = {
+    "att532": 27686,
+    "gr666": 294358,
+    "dsj1000": 18660188,
+    "fl1577": 22249,
+    "u2319": 234256,
+    "uniform 700": 580241,
+    "uniform 1400": 816834,
+    "clustered 600": 276865,
+    "clustered 1200": 363115,
+    "drilling 800": 187035,
+    "drilling 1500": 354934,
+}
+METRICS = {"att532": "ATT", "gr666": "GEO", "dsj1000": "CEIL_2D"}
+HEADER = ["Instance", "`auto`: optimal", "s", "LKH: optimal", "s", "Times faster"]
 
 Attempt = tuple[float, bool]  # CPU seconds, and whether the tour is optimal
 
 
-def ours(points: np.ndarray, optimum: int, seed: int) -> Attempt:
-    result, seconds = solve_map(points, {"target": optimum, "evaluations": MOST_TOURS}, seed)
-    return seconds, rounded_length(points, result.tour) == optimum
+def ours(points: np.ndarray, metric: str, optimum: int, seed: int) -> Attempt:
+    stop = {"target": optimum, "evaluations": 10**9}
+    result, seconds = solve_map(points, stop, seed, CpuLimit(SECONDS), metric)
+    return min(seconds, SECONDS), rounded_length(points, result.tour, metric) <= optimum
 
 
-def theirs(points: np.ndarray, optimum: int, seed: int) -> Attempt:
+def theirs(points: np.ndarray, metric: str, optimum: int, seed: int) -> Attempt:
     """With RUNS above 1, LKH goes on after a hit, so each run that misses is followed here."""
-    total = 0.0
-    for run in range(MOST_LKH_RUNS):
-        tour, seconds = run_lkh(map_text(points), seed * MOST_LKH_RUNS + run, optimum)
+    total, reached = 0.0, False
+    while total < SECONDS and not reached:
+        tour, seconds = run_lkh(map_text(points, metric), seed, optimum, SECONDS - total)
         total += seconds
-        if reached := rounded_length(points, tour) == optimum:
-            break
-    return total, reached
+        seed += RUNS
+        reached = total <= SECONDS and rounded_length(points, tour, metric) <= optimum
+    return min(total, SECONDS), reached
 
 
 def measure(name: str, optimum: int) -> tuple[list[object], float]:
-    maps = [shuffled(tsplib_map(name), seed) for seed in range(RUNS)]
-    pairs = [(ours(each, optimum, k), theirs(each, optimum, k)) for k, each in enumerate(maps)]
+    kind, _, cities = name.partition(" ")
+    points = random_map(kind, int(cities)) if cities else tsplib_map(name)
+    metric = METRICS.get(name, "EUC_2D")
+    pairs = [
+        [side(shuffled(points, seed), metric, optimum, seed) for side in (ours, theirs)]
+        for seed in range(RUNS)
+    ]
     row: list[object] = [name]
     medians = []
     for attempts in zip(*pairs, strict=True):
         medians.append(median(seconds for seconds, _ in attempts))
         row += [f"{sum(hit for _, hit in attempts)} of {RUNS}", f"{medians[-1]:.2f}"]
     ratio = medians[1] / medians[0]
+    print(*row, flush=True)
     return [*row, f"{ratio:.1f}"], ratio
 
 
+def compare(optima: dict[str, int]) -> str:
+    rows, ratios = zip(*(measure(*case) for case in optima.items()), strict=True)
+    mean = f"The geometric mean of the ratios is **{geometric_mean(ratios):.1f}**."
+    return f"{mean}\n\n{table(HEADER, rows)}"
+
+
 def main() -> None:
-    rows, ratios = zip(*(measure(*case) for case in OPTIMA.items()), strict=True)
-    header = ["Instance", "`auto`: optimal", "s", "LKH: optimal", "s", "Times faster"]
+    solve_map(random_map("uniform", 30), {}, 0)  # imports are not a job's time
     publish(
         "Tours: beside LKH",
         f"`python -m benchmarks.tours.lkh` gives the median CPU seconds to the optimum over {RUNS} "
         "seeds, with the cities shuffled for each. Both sides get the coordinates, are told the "
         f"optimum and stop on reaching it. LKH (elkai {version('elkai')}) has its defaults, and "
-        "starts again if a run misses. `auto` was tuned on all these instances but pr2392. The "
-        "geometric mean of the ratios is "
-        f"**{geometric_mean(ratios):.1f}**.\n\n" + table(header, rows),
+        f"starts again if a run misses. Either side is stopped after {SECONDS} s, so a median of "
+        f"{SECONDS} s understates its time.\n\n"
+        "`auto` was not tuned on the first set, which was chosen before any of it was run. fl1577 "
+        "and u2319 are drilling problems, and dsj1000 is clustered. The last six maps are made "
+        "up. Their target is the shortest tour from two earlier runs of `auto`, and is not proven "
+        "optimal. "
+        f"{compare(HELD_OUT)}\n\n"
+        "`auto` was tuned on the second set, and on other made-up maps of the same three kinds. "
+        f"{compare(TUNED_ON)}",
     )
 
 
