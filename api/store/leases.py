@@ -51,7 +51,11 @@ _NEXT = (
 # As text, since SQLAlchemy leaves the tables' names out of SQLite's RETURNING, even in a subquery.
 # Without the cast, SQLite 3.40 scans all the parts there instead of using their index.
 _REQUEST = "(SELECT content FROM parts WHERE job_id = CAST(jobs.id AS TEXT) AND name = 'request')"
-_OTHERS_QUEUED = "EXISTS (SELECT 1 FROM jobs o WHERE o.status = 'queued' AND o.id <> jobs.id)"
+# For an EXISTS, or without the order, PostgreSQL scans all ended jobs if many others are queued.
+_OTHERS_QUEUED = (
+    "(SELECT 1 FROM jobs o WHERE o.status = 'queued' AND o.serial <> jobs.serial"
+    " ORDER BY o.turn LIMIT 1) IS NOT NULL"
+)
 _CLAIM = Statement(
     jobs.update()
     .where(jobs.c.serial == _NEXT.with_for_update(skip_locked=True).scalar_subquery())

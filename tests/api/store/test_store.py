@@ -162,3 +162,26 @@ def test_a_durable_write_is_flushed_whatever_came_before_it(in_process):
     for durable in (False, True, True, False, True):
         with database.write(durable=durable) as connection:
             assert connection.scalar(sa.text("PRAGMA synchronous")) == (2 if durable else 1)
+
+
+def test_a_claim_does_not_read_the_ended_jobs_before_a_long_queue(postgres, in_process):
+    if not postgres:
+        pytest.skip("SQLite's plans do not depend on what it holds")
+    database = in_process().database
+    rows_scanned = sa.text("SELECT seq_tup_read FROM pg_stat_xact_user_tables WHERE relname='jobs'")
+    fill = """
+        INSERT INTO jobs (id, owner, status, kind, title, algorithm, lane, turn, created_at)
+        SELECT n, '', CASE WHEN n > 4000 THEN 'queued' ELSE 'failed' END, '', '', '', '', n, 0
+        FROM generate_series(1, 5000) n"""
+    with database.write() as connection:
+        connection.execute(sa.text(f"{fill}; ANALYZE jobs"))
+        before = connection.scalar(rows_scanned)
+        job = leases._CLAIM.first(connection, {"new_holder": "", "lease_seconds": 1})
+        assert (job.id, job.others_queued, connection.scalar(rows_scanned)) == ("4001", 1, before)
+
+
+def test_a_claim_says_whether_others_are_queued(in_process):
+    database = in_process().database
+    for _ in range(3):
+        submit(database)
+    assert [bool(claim(database).others_queued) for _ in range(3)] == [True, True, False]
