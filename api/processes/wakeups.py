@@ -43,9 +43,8 @@ class WorkWakeup(Wakeup):
         self.send(bytes(min(jobs, _MOST_ANNOUNCED)))
 
     def remind(self, jobs: int) -> None:
-        """Announce queued jobs again if no wake-up is left for them."""
-        if not select.select([self], [], [], 0)[0]:
-            self.announce(jobs)
+        """Calls that are left are sent again, as the one solver that they woke may have died."""
+        self.announce(max(jobs, len(self.take(_MOST_ANNOUNCED))))
 
     def take_one(self) -> bool:
         """Sends the other calls again, since several that came at once have woken one solver."""

@@ -16,6 +16,7 @@ _SHORTEST_POLL_SECONDS = 0.01
 _LONGEST_POLL_SECONDS = 0.25
 _POLL_SHARE = 1 / 30
 _RECENT_NEWS = 128
+_FULL_PIPE = 128  # So many ids fill the smallest pipe. Nobody empties it while nobody waits.
 
 
 class TooManyWaiters(Problem):
@@ -100,7 +101,7 @@ class Waiters:
             self._asleep.add(waiter)
         try:
             while not waiter.has_news and (left := deadline - time.monotonic()) > 0:
-                if not self._read_for_all(left):
+                if not self._read_for_all(waiter, left):
                     waiter.sleep(left)
         finally:
             with self._lock:
@@ -108,16 +109,17 @@ class Waiters:
                 if self._asleep and not self._reading.locked():
                     next(iter(self._asleep)).ring()  # to take over
 
-    def _read_for_all(self, seconds: float) -> bool:
+    def _read_for_all(self, reader: Waiter, seconds: float) -> bool:
         """False if another is reading."""
         if not self._reading.acquire(blocking=False):
             return False
         try:
-            topics = self._read(seconds)
+            topics = self._read(0 if reader.has_news else seconds)  # The last may have told it.
+            may_lack_some = len(topics) >= _FULL_PIPE
             with self._lock:
                 self._recent.extend(topics)
                 for waiter in self._waiters:
-                    if waiter.topic in topics:
+                    if may_lack_some or waiter.topic in topics:
                         waiter.has_news = True
                         waiter.ring()
         finally:
