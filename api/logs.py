@@ -55,10 +55,14 @@ def routine(message: str, fields: Fields) -> None:
         line = _line("info", message, fields, "") + "\n"
         with suppress(OSError):
             os.write(2, line.encode(errors="backslashreplace"))
+    else:
+        logging.getLogger("api").info(message, extra=fields)
 
 
 def configure(log_format: str) -> None:
     global _line
+    if sys.stderr is None:  # It is closed, and descriptor 2 will be some other file or socket.
+        return
     as_text = log_format == "text" or (log_format == "auto" and sys.stderr.isatty())
     _line = _as_text if as_text else _as_json
     handler = logging.StreamHandler()

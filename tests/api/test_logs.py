@@ -1,11 +1,15 @@
 """The lines of the log, and the times in them and in responses."""
 
 import json
+import logging
 import random
 import subprocess
 import sys
 from datetime import UTC, datetime
 
+import pytest
+
+from api import logs
 from api.strict_json import timestamp
 from tests.support import ROOT
 
@@ -31,6 +35,21 @@ def test_a_routine_line_looks_like_any_other():
     *headed, trace = lines("text")
     assert [line[9:] for line in headed] == ["info same job='a\\nb'"] * 2 + ["error failed"]
     assert trace == "KeyError: 'why'"
+
+
+def test_a_program_with_its_own_logging_gets_the_routine_lines(caplog, monkeypatch):
+    monkeypatch.setattr(logs, "_line", None)
+    with caplog.at_level(logging.INFO, "api"):
+        logs.routine("job started", {"job": "a"})
+    assert [(record.message, record.job) for record in caplog.records] == [("job started", "a")]
+
+
+@pytest.mark.parametrize("log_format", ["auto", "json"])
+def test_without_stderr_no_line_goes_to_the_file_that_took_its_number(log_format, tmp_path):
+    program = f"file = open({str(tmp_path / 'other')!r}, 'w'); assert file.fileno() == 2{PROGRAM}"
+    command = ["sh", "-c", '"$@" 2>&-', "sh", sys.executable, "-c", program, log_format]
+    assert subprocess.run(command, cwd=ROOT, stdin=subprocess.DEVNULL).returncode == 0
+    assert (tmp_path / "other").read_text() == ""
 
 
 def test_times_are_written_as_datetime_writes_them():
