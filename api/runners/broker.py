@@ -112,12 +112,18 @@ class Broker:
         stopping = threading.Event()
 
         def work_through_queue() -> None:
-            while not stopping.is_set() and run_next(service, holder):
-                pass
+            try:
+                while not stopping.is_set() and run_next(service, holder):
+                    pass
+            except Exception:
+                # Celery would reconnect and leave the job held, or exit as if all were well.
+                # A crash gives the job back at once, and counts, so it is not tried for ever.
+                log.exception("the solver process failed")
+                os._exit(1)
 
         def strategy(task: Any, app: Celery, consumer: Any) -> Callable[..., None]:
             """The task has no arguments or result. Celery's tracing would cost as much as a small
-            solve, so it is called directly. If it raises, the supervisor replaces us."""
+            solve, so it is called directly."""
 
             def on_message(message: Any, body: Any, acknowledge: Any, *_: Any) -> None:
                 task.run()

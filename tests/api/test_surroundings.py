@@ -5,6 +5,7 @@ import signal
 import socket
 import sqlite3
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -17,7 +18,8 @@ from api.cli.serve import serve
 from api.runners import sweeper
 from api.store import leases
 from api.store.database import StoreError, StoreUnavailable
-from tests.support.deployment import eventually, free_port
+from tests.support import ROOT
+from tests.support.deployment import Redis, eventually, free_port
 from tests.support.service import QUICK
 
 
@@ -119,8 +121,6 @@ def test_pgbouncer_in_transaction_mode(cluster, in_process, tmp_path):
 
 
 def test_the_broker_is_ours_and_its_certificate_is_checked(cluster, tmp_path, monkeypatch, caplog):
-    from kombu import pools
-
     from api.runners.broker import Broker
 
     key, certificate, port = tmp_path / "key.pem", tmp_path / "certificate.pem", free_port()
@@ -134,7 +134,6 @@ def test_the_broker_is_ours_and_its_certificate_is_checked(cluster, tmp_path, mo
 
     def reaches(url):
         monkeypatch.setenv("CELERY_BROKER_URL", f"redis://127.0.0.1:{free_port()}/0")
-        pools.reset()  # They are shared by all URLs that differ only in their TLS settings.
         caplog.clear()
         Broker(url).announce(1)
         return "broker unavailable" not in caplog.text
@@ -145,3 +144,46 @@ def test_the_broker_is_ours_and_its_certificate_is_checked(cluster, tmp_path, mo
         assert not reaches(f"rediss://localhost:{port}/0")
         assert not reaches(f"rediss://127.0.0.1:{port}/0?ssl_ca_certs={certificate}")
         eventually(lambda: reaches(f"rediss://localhost:{port}/0?ssl_cert_reqs=none"))
+
+
+@pytest.fixture
+def redis_server(cluster):
+    server = Redis()
+    yield server
+    server.crash()
+
+
+def test_the_first_call_after_a_restart_of_redis_arrives(redis_server, caplog):
+    import redis
+
+    from api.runners.broker import Broker
+
+    broker = Broker(redis_server.url)
+    broker.announce(1)
+    for is_called_while_down in (False, True):
+        redis_server.crash()
+        if is_called_while_down:
+            broker.announce(1)
+        assert ("broker unavailable" in caplog.text) == is_called_while_down
+        redis_server.start()
+        broker.announce(2)
+        with redis.Redis.from_url(redis_server.url) as client:
+            assert client.llen("apicalis") == 2
+
+
+FAILING_SOLVER = """
+import sys
+from api.runners import broker
+def run_next(*_):
+    raise {}("why")
+broker.run_next = run_next
+broker.Broker(sys.argv[1]).announce(1)
+broker.Broker(sys.argv[1]).work(None, "")
+"""
+
+
+@pytest.mark.parametrize("error", ["RuntimeError", "OSError"])
+def test_an_exception_under_celery_is_a_crash(redis_server, error):
+    command = [sys.executable, "-c", FAILING_SOLVER.format(error), redis_server.url]
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert (run.returncode, f"{error}: why" in run.stderr) == (1, True)
