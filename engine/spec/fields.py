@@ -68,9 +68,8 @@ class Strict(Direct):
     error_messages = {"type": "Must be a JSON object."}  # noqa: RUF012
 
     def load(self, data: Any, **options: Any) -> Any:
-        if (
-            isinstance(data, _MAPPINGS) and len(data) > _MOST_FIELDS
-        ):  # Each would get its own error.
+        # Each field would get its own error.
+        if isinstance(data, _MAPPINGS) and len(data) > _MOST_FIELDS:
             raise ValidationError({"_schema": [f"Has {len(data):,} fields, most of them unknown."]})
         return super().load(data, **options)
 
