@@ -17,7 +17,10 @@ import json, sys
 import engine
 from engine.core.memory import build_info
 results = [engine.solve(job) for job in json.load(sys.stdin)]
-found = [[r.value, r.x, r.tour, r.details, r.trace["value"]] for r in results]
+found = [
+    [r.value, r.x, r.tour, getattr(r, "lower_bound", None), r.details, r.trace["value"]]
+    for r in results
+]
 print(json.dumps([build_info(), found]))
 """
 CITIES = [[k * k * 37 % 101 - 50, k * k * k % 173] for k in range(40)]
@@ -54,6 +57,9 @@ def jobs():
         {"objective": rugged, "algorithm": "bbpso", "parameters": {"jump": "zaslavskii"}},
     ):
         yield more | {"stop": {"evaluations": 1500}}
+    # Above 300 points in the plane, the lower bound has a kernel of its own for distances.
+    plane = [[k * k * 37 % 1009, k * k * k % 1013] for k in range(310)]
+    yield {"objective": {"cities": plane}, "stop": {"evaluations": 20}}
 
 
 def run(*emulator):

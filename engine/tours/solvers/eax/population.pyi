@@ -1,4 +1,6 @@
 from engine.tours.solvers.lk.chained_lk import ChainedLk
 
 class Population:
-    def __init__(self, lk: ChainedLk, size: int, children: int, adoptions: float) -> None: ...
+    def __init__(
+        self, lk: ChainedLk, size: int, children: int, adoptions: float, kicks: int
+    ) -> None: ...

@@ -151,6 +151,18 @@ def test_long_fixed_paths_survive_on_many_cities(search):
     assert shortest(search, graph, evaluations=300) < TourProblem(graph).best_value()
 
 
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_kicked_members_keep_their_fixed_edges_and_true_lengths(symmetric):
+    """The budget could pay for over 100 members, below which a population is not kicked."""
+    rng = np.random.default_rng(0)
+    ties = euclidean_matrix(uniform(90) / 100).round()
+    ties += 0 if symmetric else rng.integers(0, 3, ties.shape)
+    graph = matrix_graph(ties, fixed_edges=list(pairwise(rng.permutation(90).tolist()))[:16:2])
+    problem, _ = run(SEARCHES["eax"], graph, evaluations=16_000)
+    assert problem.evaluations == 16_000
+    assert problem.best_value() <= shortest(LinKernighan, graph, evaluations=1000)
+
+
 @pytest.mark.parametrize("metric", ["EUC_2D", "GEO"])
 def test_crowds_at_one_address_cost_no_detour(metric):
     places = uniform(16) / 200
