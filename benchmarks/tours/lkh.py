@@ -76,8 +76,11 @@ def measure(name: str, optimum: int) -> tuple[list[object], float]:
 
 def compare(optima: dict[str, int]) -> str:
     rows, ratios = zip(*(measure(*case) for case in optima.items()), strict=True)
-    mean = f"The geometric mean of the ratios is **{geometric_mean(ratios):.1f}**."
-    return f"{mean}\n\n{table(HEADER, rows)}"
+    mean = f"The geometric mean of the ratios is **{geometric_mean(ratios):.1f}**"
+    published = [ratio for name, ratio in zip(optima, ratios, strict=True) if " " not in name]
+    if len(published) < len(ratios):
+        mean += f", and {geometric_mean(published):.1f} on TSPLIB's maps alone"
+    return f"{mean}.\n\n{table(HEADER, rows)}"
 
 
 def main() -> None:
@@ -87,13 +90,14 @@ def main() -> None:
         f"`python -m benchmarks.tours.lkh` gives the median CPU seconds to the optimum over {RUNS} "
         "seeds, with the cities shuffled for each. Both sides get the coordinates, are told the "
         f"optimum and stop on reaching it. LKH (elkai {version('elkai')}) has its defaults, and "
-        f"starts again if a run misses. Either side is stopped after {SECONDS} s, so a median of "
-        f"{SECONDS} s understates its time.\n\n"
-        "`auto` was not tuned on the first set, which was chosen before any of it was run. fl1577 "
-        "and u2319 are drilling problems, and dsj1000 is clustered. The last six maps are made "
-        "up. Their target is the shortest tour from two earlier runs of `auto`, and is not proven "
-        "optimal. "
-        f"{compare(HELD_OUT)}\n\n"
+        "starts again if a run misses. That repeats its set-up, which several runs in one call "
+        "would share, so it adds to LKH's time on the maps where runs miss. Either side is "
+        f"stopped after {SECONDS} s, so a median of {SECONDS} s understates its time. With other "
+        "seeds, one map's ratio can change severalfold.\n\n"
+        "`auto` was not tuned on the first set, though att532 and gr666 also serve in other "
+        "benchmarks or tests. fl1577 and u2319 are drilling problems, and dsj1000 is clustered. "
+        "The last six maps are made up. Their target is the shortest tour from two earlier runs "
+        f"of `auto`, and is not proven optimal. {compare(HELD_OUT)}\n\n"
         "`auto` was tuned on the second set, and on other made-up maps of the same three kinds. "
         f"{compare(TUNED_ON)}",
     )
