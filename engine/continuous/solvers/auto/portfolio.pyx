@@ -196,8 +196,9 @@ cdef class Portfolio(ContinuousAlgorithm):
         self.wide_size, self.evolve_allowance = 0, 0.0
         self.descent_judged_at, self.wants_long_run, self.next_long_run = INFINITY, False, 0.0
         self.is_rugged = self.has_valleys = self.has_finished = False
+        # A group of variables is solved in short turns, which pilots would use up.
         self.has_pilots = self.bfgs is not None and self.affords(1000.0) and not (
-            self.separable or self.mostly_whole
+            self.separable or self.mostly_whole or self.decomposition is None
         )
         if self.has_pilots:
             trust_pilots(self.accounts)
