@@ -92,22 +92,43 @@ cdef inline double hypot(double a, double b) noexcept nogil:
     return sqrt((a * scale) * (a * scale) + (b * scale) * (b * scale)) / scale
 
 
-cdef inline double cos(double x) noexcept nogil:
-    """By quarter turns: unlike the benchmarks' cosine, it keeps its digits near its zeros."""
-    cdef double shifted = x * 0.6366197723675814 + 6755399441055744.0  # whole, in the low bits
-    cdef double quarters = shifted - 6755399441055744.0
-    cdef double r = _less_half_turns(x, 0.5 * quarters)
-    cdef bint is_even = 0.5 * quarters == (0.5 * quarters + 6755399441055744.0) - 6755399441055744.0
-    cdef double s = _sin_near_zero(0.5 * r if is_even else r)
-    cdef double value = 1.0 - 2.0 * s * s if is_even else s
-    return from_bits(bits_of(value) ^ ((bits_of(shifted) + 1) >> 1 << 63))
+cdef inline double nearest_quarter(double x) noexcept nogil:
+    """The nearest whole number of quarter turns, in the low bits."""
+    return x * 0.6366197723675814 + 6755399441055744.0
+
+
+cdef inline bint is_even(double quarter) noexcept nogil:
+    cdef double half = 0.5 * (quarter - 6755399441055744.0)
+    return half == (half + 6755399441055744.0) - 6755399441055744.0
+
+
+cdef inline void cosines(row out, const_row a, Py_ssize_t size) noexcept nogil:
+    """By quarter turns: unlike the benchmarks' cosine, it keeps its digits near its zeros.
+
+    In one loop, the chain of operations would be too long for the CPU to overlap.
+    """
+    cdef Py_ssize_t k
+    cdef double quarter, r, value
+    for k in range(size):
+        quarter = nearest_quarter(a[k])
+        r = _less_half_turns(a[k], 0.5 * (quarter - 6755399441055744.0))
+        out[k] = 0.5 * r if is_even(quarter) else r
+    for k in range(size):
+        out[k] = _sin_near_zero(out[k])
+    for k in range(size):
+        quarter = nearest_quarter(a[k])
+        value = 1.0 - 2.0 * out[k] * out[k] if is_even(quarter) else out[k]
+        out[k] = from_bits(bits_of(value) ^ ((bits_of(quarter) + 1) >> 1 << 63))
 
 
 cdef inline void sines(row out, const_row a, Py_ssize_t size, bint cosine) noexcept nogil:
     cdef Py_ssize_t k
     cdef uint64_t room = 0  # its top bit is set by an angle too large for the vector code
+    if cosine:
+        cosines(out, a, size)
     for k in range(size):
-        out[k] = cos(a[k]) if cosine else sin(a[k])
+        if not cosine:
+            out[k] = sin(a[k])
         room |= bits_of(1e8 - fabs(a[k]))
     if room >> 63:
         for k in range(size):
