@@ -2,14 +2,16 @@
 
 import tempfile
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import apicalis
 from benchmarks.report import publish, table
-from benchmarks.service.timing import TRIVIAL, Connection, alternate
+from benchmarks.service.timing import TRIVIAL, Connection, alternate, time_in_turns
 from tests.support.deployment import Deployment
 
 BATCH_JOBS = 20
+ROUNDS = 30
 
 
 def lasting(seconds: float) -> dict[str, Any]:
@@ -43,19 +45,24 @@ def main() -> None:
         trivial, health = alternate(
             10, lambda: http.solve(TRIVIAL), lambda: http.call("/healthz"), repeats=50
         )
-        served, direct = alternate(15, lambda: http.solve(second), lambda: apicalis.solve(second))
+        served, direct = time_in_turns(
+            ROUNDS, lambda: http.solve(second), lambda: apicalis.solve(second)
+        )
         alone, paired = alternate(3, lambda: run_batch(one, fifth), lambda: run_batch(two, fifth))
     rows = [
-        compare("A one-second job through HTTP", served, "`apicalis.solve`", direct),
+        compare(
+            "A one-second job through HTTP", median(served), "`apicalis.solve`", median(direct)
+        ),
+        compare(f"The same, the fastest of {ROUNDS}", min(served), "`apicalis.solve`", min(direct)),
         compare("A trivial job with `?wait`", trivial, "`/healthz`", health),
         compare(f"{BATCH_JOBS} jobs of 0.2 s on one solver", alone, "on two", paired),
     ]
     publish(
         "The cost of the service",
-        f"""`apicalis serve` on SQLite, and `http.client` on one loopback connection. Medians of
-wall-clock time, with the two sides taking turns. The trivial job is 100 evaluations of a 2-D
-sphere; like every job, it is flushed to disk before it runs. The others are `pso` on 30-D
-Rastrigin.
+        f"""`apicalis serve` on SQLite, and `http.client` on one loopback connection. Times are by
+the wall clock, with the two sides taking turns, and are medians unless the row says otherwise. The
+trivial job is 100 evaluations of a 2-D sphere; like every job, it is flushed to disk before it
+runs. The others are `pso` on 30-D Rastrigin.
 
 {table(["Work", "Time", "Beside", "Time", "Ratio"], rows)}
 """,

@@ -36,7 +36,12 @@ class Connection(HTTPConnection):
 
 
 def alternate(rounds: int, *calls: Callable[[], object], repeats: int = 1) -> list[float]:
-    """The median seconds of each call. They take turns, so that all meet the same noise."""
+    """The median seconds of each call."""
+    return [median(taken) for taken in time_in_turns(rounds, *calls, repeats=repeats)]
+
+
+def time_in_turns(rounds: int, *calls: Callable[[], object], repeats: int = 1) -> list[list[float]]:
+    """The seconds of each call. They take turns, so that all meet the same noise."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(rounds):
         for call, taken in zip(calls, times, strict=True):
@@ -44,4 +49,4 @@ def alternate(rounds: int, *calls: Callable[[], object], repeats: int = 1) -> li
                 started = time.perf_counter()
                 call()
                 taken.append(time.perf_counter() - started)
-    return [median(taken) for taken in times]
+    return times
