@@ -190,7 +190,8 @@ def _box(bounds: Floats, is_integer: Flags, is_open: Flags) -> Floats:
             "objective.integers", f"The bounds of coordinate {empty[0]} hold no whole number."
         )
     reach = _ROUNDING_REACH * ((whole_ends[0] < whole_ends[1]) | is_open.any(axis=0))
-    return np.where(is_integer, whole_ends + np.array([-reach, reach]), bounds)
+    has_room = np.abs(whole_ends) < 1e12  # beyond, the sum could round to a half, and so outwards
+    return np.where(is_integer, whole_ends + np.array([-reach, reach]) * has_room, bounds)
 
 
 def _require_positive(region: Floats, is_log: Flags, path: str) -> None:

@@ -20,7 +20,7 @@ from engine.continuous.solvers.local.levenberg_marquardt cimport LevenbergMarqua
 from engine.core.algorithm cimport Algorithm
 from engine.core.maths cimport square
 
-from engine.continuous.solvers.auto.portfolio import create_local_search
+from engine.continuous.solvers.auto.runs import create_local_search
 from engine.continuous.solvers.base.magnitudes import has_wide_range
 from engine.continuous.solvers.local.levenberg_marquardt import residuals_are_known
 

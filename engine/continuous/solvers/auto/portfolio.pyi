@@ -1,9 +1,6 @@
 from engine.continuous.problem.accounting import ContinuousProblem
-from engine.continuous.solvers.base.algorithm import ContinuousAlgorithm
+from engine.continuous.solvers.auto.runs import Runs
 from engine.continuous.solvers.base.evaluator import Evaluator
-from engine.continuous.solvers.local.finite_differences import LocalSearch
 
-def create_local_search(evaluator: Evaluator) -> LocalSearch: ...
-
-class Portfolio(ContinuousAlgorithm):
+class Portfolio(Runs):
     def __init__(self, problem: ContinuousProblem, evaluator: Evaluator | None = None) -> None: ...

@@ -121,6 +121,8 @@ cdef class Bfgs(LocalSearch):
         for j in range(n):
             if self.inverse[j * (n + 1)] > 0.0:
                 least = min(least, self.inverse[j * (n + 1)])
+        if least == INFINITY:  # all were held, so there is no curvature to lend
+            self.reset(FIRST_STEP)
         for k in range(self.smooth_count):
             j = self.smooth[k]
             row = self.inverse + j * n

@@ -43,3 +43,10 @@ def test_a_long_run_shows_as_large_early_batches(limits, expected):
     batches = record_batches(bowl(np.logspace(0, 3, 10)), BOUNDS, integrality=INTEGERS, **limits)
     sizes = np.array([len(batch) for batch in batches])
     assert (sizes[np.cumsum(sizes) < 1500].max() > 100) == expected
+
+
+@pytest.mark.parametrize("end", [1e6 + 1, 1e13 + 1, 1e15 + 1])
+def test_a_large_integer_stays_within_its_bounds(end):
+    job = {"integrality": [True, True], "max_evaluations": 3000, "seed": 1}
+    result = engine.minimize(lambda x: x[0] - x[1], [(-end, 0), (0, end)], **job)
+    assert result.x.tolist() == [-end, end]

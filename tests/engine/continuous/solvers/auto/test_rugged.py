@@ -29,3 +29,14 @@ def test_sees_the_bowl_under_rough_ripples():
         return np.mean(np.sqrt(radii) * (1 + np.sin(50 * radii**0.2) ** 2), axis=1) ** 2
 
     assert np.median(values(ripples, 60_000, 1e-8)) <= 1e-8
+
+
+def test_restarts_find_the_deepest_of_smooth_basins_with_no_trend():
+    centres = np.random.default_rng(0).uniform(-4, 4, (12, N))
+    floors = np.r_[0.0, np.linspace(1, 2, 11)]
+
+    def basins(points):
+        squares = ((points[:, None] - centres) @ TURN) ** 2 @ np.linspace(1, 3, N)
+        return np.min(floors + squares, axis=1)
+
+    assert np.median(values(basins, 10_000, 1e-8)) <= 1e-8
