@@ -11,13 +11,6 @@ cdef enum:
     MOST_COUNTED = 128
 
 
-cdef void sort_indices(const double* keys, int count, int* order, int* spare) noexcept nogil:
-    if count <= MOST_COUNTED:
-        sort_by_counting(keys, count, order, spare)
-    else:
-        sort_by_merging(keys, count, order, spare)
-
-
 cdef kernel sort_by_counting(const_row keys, int count, int* order, int* ties) noexcept nogil:
     """Quadratic, but in whole vectors: a key's place is the number of keys below it."""
     cdef double padded[MOST_COUNTED]
@@ -64,3 +57,10 @@ cdef void sort_by_merging(const double* keys, int count, int* order, int* spare)
         width *= 2
     if source != order:
         memcpy(order, source, count * sizeof(int))
+
+
+cdef void sort_indices(const double* keys, int count, int* order, int* spare) noexcept nogil:
+    if count <= MOST_COUNTED:
+        sort_by_counting(keys, count, order, spare)
+    else:
+        sort_by_merging(keys, count, order, spare)
