@@ -72,6 +72,11 @@ cdef inline void trust_pilots(Account* accounts) noexcept nogil:
     accounts[<int>NEARBY].prior = 2.0
 
 
+cdef inline void favour_restarts(Account* accounts) noexcept nogil:
+    """Where descents are cheap. Their results scatter widely, so a loss says little."""
+    accounts[<int>RESTART].prior, accounts[<int>RESTART].setback = 3.0, 0.3
+
+
 cdef inline bint strategies_lead(const Account* accounts) noexcept nogil:
     cdef double bar = accounts[<int>GREEDY].best - accounts[<int>GREEDY].luck
     return min(accounts[<int>WIDE].best, accounts[<int>NARROW].best) < bar

@@ -12,7 +12,8 @@ from libc.string cimport memcpy
 from engine.continuous.solvers.auto.decomposition cimport Decomposition, GroupEvaluator
 from engine.continuous.solvers.auto.methods cimport (
     CLIMB, GREEDY, HOP, NARROW, NEARBY, RESTART, SWEEP, WIDE, Account,
-    choose_method, clearly_below, favour_hops, open_accounts, strategies_lead, trust_pilots,
+    choose_method, clearly_below, favour_hops, favour_restarts, open_accounts, strategies_lead,
+    trust_pilots,
 )
 from engine.continuous.solvers.auto.runs cimport PILOT, Runs
 from engine.continuous.solvers.auto.terrain cimport distance, meets_barriers
@@ -26,7 +27,7 @@ cdef double LEADING_PRIOR = 4.0  # of the evolutions, once a long run has led
 cdef double RUGGED_PRIOR = 12.0  # of the greedy runs, while they gain
 cdef int RESTARTS = 20  # of the gradient method, as its pilot
 cdef double SAME_PLACE = 0.005  # of the box
-cdef double LONG_VALLEY = 0.01  # of the box
+cdef double LONG_VALLEY = 0.08  # of the box; over ripples, BFGS drifts by some hundredths
 
 
 cdef enum Stage:
@@ -272,7 +273,7 @@ cdef class Portfolio(Runs):
         if self.is_rugged:
             self.polished, self.accounts[<int>GREEDY].prior = INFINITY, RUGGED_PRIOR
         else:
-            self.accounts[<int>RESTART].setback = 0.3  # its results scatter widely
+            favour_restarts(self.accounts)
 
     cdef void judge_greedy_run(self, Account* account, double key) noexcept nogil:
         """They do not grow as the other populations do, so they give way once they stop gaining."""
