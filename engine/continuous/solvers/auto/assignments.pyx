@@ -31,6 +31,8 @@ cdef class Assignments:
         cdef uint64_t code = self.hash(x)
         cdef int j, at = 0
         self.tried[code % SLOTS] = code
+        if self.count == KEPT and self.best[KEPT - 1].key <= key:
+            return
         while at < self.count and self.hash(self.best[at].x) != code:
             at += 1
         if at < self.count and self.best[at].key <= key:
@@ -46,7 +48,8 @@ cdef class Assignments:
     cdef const double* propose(self) noexcept nogil:
         """One that has not been tried, if such is soon found. A step that paid is taken again."""
         cdef int attempt, rank
-        self.add(self.evaluator.best.x, self.evaluator.best.key)
+        if self.count == 0 or self.evaluator.best.key < self.best[0].key:
+            self.add(self.evaluator.best.x, self.evaluator.best.key)
         if self.failures or not self.leads_somewhere_new(self.best[0].x):
             for attempt in range(20):
                 rank = <int>(self.count * square(uniform(&self.evaluator.problem.rng)))

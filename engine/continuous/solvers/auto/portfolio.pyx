@@ -57,6 +57,7 @@ cdef class Portfolio(Runs):
     cdef double polished  # the key at which the gradient method last left the best point
     cdef double descent_judged_at  # evaluations; inf once it has been, or where it need not be
     cdef bint has_finished  # the best point has had its last descent
+    cdef bint descents_pay  # it has pilots, and is neither rugged nor made of plateaus
     cdef bint wants_long_run
     cdef double* mean
 
@@ -129,7 +130,7 @@ cdef class Portfolio(Runs):
         self.running, self.stage, self.polished = NULL, stage, INFINITY
         self.wide_size, self.evolve_allowance = 0, 0.0
         self.descent_judged_at, self.wants_long_run, self.next_long_run = INFINITY, False, 0.0
-        self.is_rugged = self.has_valleys = self.has_finished = False
+        self.is_rugged = self.has_valleys = self.has_finished = self.descents_pay = False
         # A group of variables is solved in short turns, which pilots would use up.
         self.has_pilots = self.bfgs is not None and self.affords(1000.0) and not (
             self.separable or self.mostly_whole or self.decomposition is None
@@ -271,9 +272,15 @@ cdef class Portfolio(Runs):
             self.is_rugged = meets_barriers(self.evaluator, self.mean, self.point)
         self.descent_judged_at = INFINITY
         if self.is_rugged:
-            self.polished, self.accounts[<int>GREEDY].prior = INFINITY, RUGGED_PRIOR
-        else:
+            self.polished = INFINITY
+        # A descent that gains nothing is on a plateau, which only a population can leave.
+        self.descents_pay = not self.is_rugged and (
+            clearly_below(self.evaluator.run.key, self.best_before)
+        )
+        if self.descents_pay:
             favour_restarts(self.accounts)
+        else:
+            self.accounts[<int>GREEDY].prior = RUGGED_PRIOR
 
     cdef void judge_greedy_run(self, Account* account, double key) noexcept nogil:
         """They do not grow as the other populations do, so they give way once they stop gaining."""
@@ -327,13 +334,13 @@ cdef class Portfolio(Runs):
         elif stage == RESTART_PILOTS and self.wants_restarts():
             self.stage -= 1
             self.open_method(RESTART)
-        elif stage > RESTART_PILOTS and self.is_rugged:
+        elif stage > RESTART_PILOTS and self.has_pilots and not self.descents_pay:
             self.open_pilot(stage)
 
     cdef bint wants_restarts(self) noexcept nogil:
         """Where descents are cheap, the best of many may win though most of them lose."""
         cdef Account* restart = &self.accounts[<int>RESTART]
-        return self.has_pilots and not self.is_rugged and (
+        return self.descents_pay and (
             restart.runs < RESTARTS and restart.used < 0.15 * self.evaluator.remaining()
         )
 
@@ -346,7 +353,7 @@ cdef class Portfolio(Runs):
             if greedy.prior > 0.5 * RUGGED_PRIOR and greedy.runs < 2:
                 self.stage -= 1
             self.open_method(GREEDY)
-        elif stage == NARROW_PILOT and self.affords(1000.0) and not (
+        elif stage == NARROW_PILOT and self.is_rugged and self.affords(1000.0) and not (
             self.has_valleys or strategies_lead(self.accounts)
         ):
             self.method, self.longest = NARROW, 1.7 * PILOT * self.n

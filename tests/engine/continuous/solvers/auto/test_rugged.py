@@ -40,3 +40,10 @@ def test_restarts_find_the_deepest_of_smooth_basins_with_no_trend():
         return np.min(floors + squares, axis=1)
 
     assert np.median(values(basins, 10_000, 1e-8)) <= 1e-8
+
+
+def test_crosses_plateaus_on_which_no_descent_gains():
+    def steps(points):
+        return np.round((points - 1) @ TURN * np.logspace(0, 0.5, N)) ** 2 @ np.logspace(0, 2, N)
+
+    assert np.median(values(steps, 20_000, 0.0)) == 0.0
