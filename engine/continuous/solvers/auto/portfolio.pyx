@@ -297,6 +297,9 @@ cdef class Portfolio(Runs):
             account.prior = LEADING_PRIOR
         if self.stage < SHARING:
             account.used = 0.0
+        # Only late acceptance crosses a plateau to another basin, so it keeps a share if it trails.
+        if self.affords(1000.0):
+            self.accounts[<int>CLIMB].prior, self.accounts[<int>CLIMB].setback = 2.5, 0.8
 
     cdef void open_stage(self, int stage) noexcept nogil:
         """A stage that does not apply opens no run."""

@@ -50,3 +50,15 @@ def test_a_large_integer_stays_within_its_bounds(end):
     job = {"integrality": [True, True], "max_evaluations": 3000, "seed": 1}
     result = engine.minimize(lambda x: x[0] - x[1], [(-end, 0), (0, end)], **job)
     assert result.x.tolist() == [-end, end]
+
+
+def test_integers_leave_a_false_basin_along_a_plateau():
+    """All zeros give 4.4, and the way to all ones, at 0.81, lies 100 higher."""
+    objective = {
+        "expression": "sum(100*(x[i+1] - x[i]**2)**2 + (x[i] - 0.7)**2 for i in range(n - 1))",
+        "dimension": 10,
+        "bounds": [-10, 10],
+        "integers": list(range(8)),
+    }
+    job = {"objective": objective, "stop": {"evaluations": 100_000}}
+    assert sum(engine.solve(job | {"seed": seed}).value < 0.82 for seed in range(20)) >= 17
