@@ -73,16 +73,15 @@ def by_form() -> None:
     }
     rows = []
     for label, use in uses.items():
-        costs = least_costs({form: use(objective) for form, objective in forms.items()})
+        costs = least_costs({form: use(objective) for form, objective in forms.items()}, rounds=30)
         rows.append([label, *(f"{c / costs['Built in']:.1f} ({c:.0f})" for c in costs.values())])
     publish(
         "Expressions beside a built-in function",
         "`python -m benchmarks.continuous.algorithm_cost`. 30-D Rastrigin as a benchmark, as one "
         "`sum` over an index, and with all its terms written out. Each cell is the cost beside "
-        "the built-in one (CPU nanoseconds for each evaluation); the best of 5 alternating "
-        "runs. Terms that are written out "
-        "are added in their written order, one after another, which is what they cost beyond a "
-        "`sum`.\n\n" + table(["Use", *forms], rows),
+        "the built-in one (CPU nanoseconds for each evaluation); the best of 30 "
+        "alternating runs. Terms that are written out are added in their written order, one after "
+        "another, which is what they cost beyond a `sum`.\n\n" + table(["Use", *forms], rows),
     )
 
 
