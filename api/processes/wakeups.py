@@ -12,6 +12,7 @@ from collections.abc import Callable
 from functools import partial
 
 JOB_ID_BYTES = 32
+_EPOLLEXCLUSIVE = 1 << 28  # A Python built against an old C library lacks the name.
 _MOST_ANNOUNCED = 256  # A solver that wakes works until the queue is empty, so more add nothing.
 _PIPE_BYTES = 2**16
 
@@ -61,7 +62,7 @@ class WorkWakeup(Wakeup):
         if sys.platform != "linux":
             return partial(select.select, [self, other], [], [])
         poller = select.epoll()
-        poller.register(self, select.EPOLLIN | select.EPOLLEXCLUSIVE)
+        poller.register(self, select.EPOLLIN | _EPOLLEXCLUSIVE)
         poller.register(other, select.EPOLLIN)
         return poller.poll
 
